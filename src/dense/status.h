@@ -1,0 +1,27 @@
+/* How the core reports failure. */
+#pragma once
+
+typedef enum {
+  STATUS_OK,
+  STATUS_DECLINED,     /* a block has no useful low-rank form; the caller stores it another way */
+  STATUS_NOT_DEFINITE, /* a pivot was not positive */
+  STATUS_NOT_FINITE,   /* an entry is NaN or infinite */
+  STATUS_CALLBACK,     /* a function of the caller's failed */
+  STATUS_NO_MEMORY
+} Status;
+
+#define TRY(call)                                                                                                                          \
+  do {                                                                                                                                     \
+    const Status status_ = (call);                                                                                                         \
+    if (status_ != STATUS_OK) return status_;                                                                                              \
+  } while (0)
+
+static inline int MinInt(int a, int b)
+{
+  return a < b ? a : b;
+}
+
+static inline int MaxInt(int a, int b)
+{
+  return a > b ? a : b;
+}

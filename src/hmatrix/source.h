@@ -1,0 +1,18 @@
+/* Where the entries of an H-matrix come from. */
+#pragma once
+#include "cluster/cluster.h"
+#include "lowrank/lowrank.h"
+
+/* A symmetric matrix, scaled so that its diagonal is of order 1. Rows and columns are numbered by position in the tree.
+   Blocks (t, s) are asked for on and below the diagonal only, neighbours in the tree one after another. All is in double precision. */
+typedef struct {
+  /* Fills a column-major block, with leading dimension t->size. Of a diagonal block only the lower triangle is read. */
+  Status (*entries)(void *context, Arena *arena, const Cluster *t, const Cluster *s, Matrix block);
+
+  /* Approximates an admissible block at least as well as `accuracy` says. Its rank may be generous, as the result is truncated.
+     After STATUS_DECLINED the block is split, or taken from entries() if both clusters are leaves. */
+  Status (*approximate)(void *context, Arena *arena, const Cluster *t, const Cluster *s, Truncation accuracy, LowRank *result);
+
+  void *context;
+  bool  threadsafe;
+} Source;

@@ -1,0 +1,36 @@
+/* Blocks of low rank. Results live in the arena, above workspace that the caller releases with them. */
+#pragma once
+#include "dense/matrix.h"
+
+/* U V^T, of rank U.n = V.n */
+typedef struct {
+  Matrix U, V;
+} LowRank;
+
+/* Singular values are dropped below `relative` times the largest one, that threshold being clamped to [floor, ceiling]. */
+typedef struct {
+  double relative, floor, ceiling;
+  int    rank; /* at most this many are kept, if it is positive */
+} Truncation;
+
+/* An m x n matrix that is known by its products: Y = A X, or Y = A^T X. X and Y are row-major. */
+typedef struct {
+  Status (*apply)(const void *context, Arena *arena, bool transpose, Matrix X, Matrix Y);
+  const void *context;
+  int         m, n;
+  Precision   precision;
+} LinearMap;
+
+/* The best approximation, nearly, from products with random vectors. Declines if it would need a rank above `limit`.
+   `dropped`, unless NULL, receives an estimate of the error's norm. */
+Status LowRankSample(Arena *arena, const LinearMap *A, Truncation truncation, int limit, LowRank *result, double *dropped);
+
+/* The same for a product U V^T of too high a rank, and for a dense matrix. */
+Status LowRankTruncate(Arena *arena, LowRank A, Truncation truncation, LowRank *result);
+Status LowRankFromDense(Arena *arena, Matrix A, Truncation truncation, int limit, LowRank *result, double *dropped);
+
+/* The rank up to which U V^T is smaller than the dense matrix. */
+static inline int LowRankBreakEven(int m, int n)
+{
+  return (int)((double)m * n / MaxInt(m + n, 1));
+}
