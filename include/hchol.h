@@ -24,7 +24,8 @@ typedef struct {
   PetscReal  bytes, max_bytes; /* on all ranks, and on the fullest */
 } HCholInfo;
 
-PETSC_EXTERN PetscErrorCode MatCreateHCholFromKernel(MPI_Comm, PetscInt, PetscInt, PetscInt, const PetscReal[], HCholKernelFn *, void *, Mat *);
+PETSC_EXTERN PetscErrorCode MatCreateHCholFromKernel(MPI_Comm, PetscInt, PetscInt, PetscInt, const PetscReal[], HCholKernelFn *, void *,
+                                                     Mat *);
 PETSC_EXTERN PetscErrorCode MatHCholSetKernelThreadSafe(Mat, PetscBool);
 PETSC_EXTERN PetscErrorCode MatHCholGetKernelThreadSafe(Mat, PetscBool *);
 PETSC_EXTERN PetscErrorCode MatHCholSetTolerance(Mat, PetscReal);

@@ -35,6 +35,7 @@ PETSC_EXTERN PetscErrorCode MatHypersingularInterpolate(Mat, HCholFieldFn *, voi
 PETSC_EXTERN PetscErrorCode MatHypersingularAssembleLoad(Mat, HCholFieldFn *, void *ctx, Vec);
 PETSC_EXTERN PetscErrorCode MatHypersingularEvaluatePotential(Mat, Vec density, PetscInt count, const PetscReal points[],
                                                               PetscScalar values[], PetscScalar gradients[]);
-PETSC_EXTERN PetscErrorCode MatHypersingularWrite(Mat, PetscInt count, const Vec potentials[], const char *const names[], const char path[]);
+PETSC_EXTERN PetscErrorCode MatHypersingularWrite(Mat, PetscInt count, const Vec potentials[], const char *const names[],
+                                                  const char path[]);
 
 #endif

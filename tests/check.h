@@ -23,8 +23,9 @@ static inline void CheckBelow(const char *file, int line, const char *what, doub
 }
 
 /* Both fail on NaN. */
-#define CHECK_BELOW(value, bound)           CheckBelow(__FILE__, __LINE__, #value, (double)(value), (double)(bound))
-#define CHECK_CLOSE(value, exact, relative) CheckBelow(__FILE__, __LINE__, "the relative error of " #value, fabs((value) / (exact)-1), relative)
+#define CHECK_BELOW(value, bound) CheckBelow(__FILE__, __LINE__, #value, (double)(value), (double)(bound))
+#define CHECK_CLOSE(value, exact, relative)                                                                                                \
+  CheckBelow(__FILE__, __LINE__, "the relative error of " #value, fabs((value) / (exact)-1), relative)
 
 /* Uniform on [0, 1). */
 static inline double Uniform(uint64_t *state)

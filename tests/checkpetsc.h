@@ -23,5 +23,5 @@ static inline PetscErrorCode KeepMessage(MPI_Comm comm, int line, const char *fu
     CHECK_OK(PetscPushErrorHandler(KeepMessage, &message_));                                                                               \
     const PetscErrorCode code_ = (call);                                                                                                   \
     CHECK_OK(PetscPopErrorHandler());                                                                                                      \
-    CHECK(code_ && strstr(message_.text, expected), "%s gave \"%s\", not \"%s\"", #call, message_.text, expected);                         \
+    CHECK(code_ &&strstr(message_.text, expected), "%s gave \"%s\", not \"%s\"", #call, message_.text, expected);                          \
   } while (0)

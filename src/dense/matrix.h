@@ -3,6 +3,7 @@
 #include "dense/arena.h"
 #include "dense/status.h"
 #include <stdbool.h>
+#include <stdint.h>
 
 typedef enum { PRECISION_SINGLE, PRECISION_DOUBLE } Precision;
 typedef enum { COLUMN_MAJOR, ROW_MAJOR } Order;
@@ -68,6 +69,7 @@ static inline Status MatrixNew(Arena *arena, Precision precision, Order order, i
 
 void   MatrixZero(Matrix A);
 void   MatrixIdentity(Matrix A);
+void   MatrixRandom(uint32_t seed, Matrix A); /* uniform, with mean 0 and variance 1 */
 bool   MatrixIsZero(Matrix A);
 double MatrixNorm(Matrix A); /* Frobenius */
 

@@ -34,3 +34,21 @@ static inline int LowRankBreakEven(int m, int n)
 {
   return (int)((double)m * n / MaxInt(m + n, 1));
 }
+
+static inline LowRank LowRankTransposed(LowRank A)
+{
+  return (LowRank){A.V, A.U};
+}
+
+/* Y = alpha U V^T X, or Y += alpha U V^T X, for row-major X and Y. */
+static inline Status LowRankApply(Arena *arena, double alpha, LowRank A, Matrix X, Mode mode, Matrix Y)
+{
+  const ArenaMark mark = ArenaGetMark(arena);
+  Matrix          C;
+
+  TRY(MatrixNew(arena, X.precision, ROW_MAJOR, A.V.n, X.n, &C));
+  Gemm(1, Transposed(A.V), X, OVERWRITE, C);
+  Gemm(alpha, A.U, C, mode, Y);
+  ArenaRelease(arena, mark);
+  return STATUS_OK;
+}

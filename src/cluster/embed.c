@@ -1,0 +1,55 @@
+/* Coordinates for a graph: its distances to a few landmarks, each as far as possible from the earlier ones. */
+#include "cluster/cluster.h"
+#include <stdlib.h>
+
+/* Breadth-first search over the component of `root`, whose distances must be -1. Lists the component in `queue` and returns its size. */
+static int Search(const Graph *graph, int root, int *distance, int *queue)
+{
+  int count = 1;
+
+  queue[0]       = root;
+  distance[root] = 0;
+  for (int head = 0; head < count; head++) {
+    const int v = queue[head];
+
+    for (size_t e = graph->start[v]; e < graph->start[v + 1]; e++)
+      if (distance[graph->neighbour[e]] < 0) {
+        distance[graph->neighbour[e]] = distance[v] + 1;
+        queue[count++]                = graph->neighbour[e];
+      }
+  }
+  return count;
+}
+
+Status GraphEmbed(const Graph *graph, double coordinates[])
+{
+  const size_t n        = (size_t)graph->n;
+  int         *distance = malloc((3 * n + 1) * sizeof(int));
+  double       offset   = 0; /* sets each component apart from the earlier ones */
+
+  if (!distance) return STATUS_NO_MEMORY;
+  int *queue = distance + n, *nearest = queue + n;
+
+  for (size_t v = 0; v < n; v++) distance[v] = -1;
+  for (int root = 0; root < graph->n; root++) {
+    if (distance[root] >= 0) continue;
+    const int count    = Search(graph, root, distance, queue);
+    const int radius   = distance[queue[count - 1]];
+    int       landmark = queue[count - 1];
+
+    for (int axis = 0; axis < GRAPH_DIMENSION; axis++) {
+      for (int i = 0; i < count; i++) distance[queue[i]] = -1;
+      Search(graph, landmark, distance, queue);
+      for (int i = 0; i < count; i++) {
+        const int v = queue[i];
+
+        coordinates[(size_t)v * GRAPH_DIMENSION + (size_t)axis] = offset + distance[v];
+        nearest[v]                                              = axis ? MinInt(nearest[v], distance[v]) : distance[v];
+        if (nearest[v] > nearest[landmark]) landmark = v;
+      }
+    }
+    offset += 4.0 * radius + 1;
+  }
+  free(distance);
+  return STATUS_OK;
+}

@@ -1,0 +1,232 @@
+/* Building a cluster tree: geometric bisection, and nested dissection on top of it. */
+#include "cluster/cluster.h"
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+typedef struct {
+  double key;
+  int    unknown;
+} Item;
+
+typedef struct {
+  int  first, size, level, sons, son; /* its sons are nodes son, son + 1, ... */
+  bool domain;
+  int  cuts; /* of a separator: how often it has been split */
+} Node;
+
+typedef struct {
+  Supports     supports;
+  const Graph *graph;
+  Item        *items; /* by position */
+  int         *side;  /* by unknown: the stamp of the last half that it was put in */
+  int          stamp;
+} Splitter;
+
+static int CompareItems(const void *first, const void *second)
+{
+  const Item *a = first, *b = second;
+
+  return a->key != b->key ? (a->key > b->key) - (a->key < b->key) : a->unknown - b->unknown;
+}
+
+static void Extent(Supports supports, const Item *items, int n, int axis, double *lower, double *upper)
+{
+  *lower = n ? INFINITY : 0;
+  *upper = n ? -INFINITY : 0;
+  for (int i = 0; i < n; i++) {
+    const size_t at = (size_t)items[i].unknown * (size_t)supports.dim + (size_t)axis;
+
+    if (supports.lower[at] < *lower) *lower = supports.lower[at];
+    if (supports.upper[at] > *upper) *upper = supports.upper[at];
+  }
+}
+
+/* Moves the items with a key below `bound` to the front, and counts them. */
+static int Partition(Item *items, int n, double bound)
+{
+  int below = 0;
+
+  for (int i = 0; i < n; i++)
+    if (items[i].key < bound) {
+      const Item item = items[i];
+
+      items[i]       = items[below];
+      items[below++] = item;
+    }
+  return below;
+}
+
+/* Halves the box across an axis and returns the size of the first part. That is at least `share` of the items, and so is the rest,
+   which keeps the tree shallow on graded clouds and finite on coincident points. */
+static int Halve(Supports supports, Item *items, int n, int axis, double share)
+{
+  const int fewest = MaxInt(1, (int)(share * n));
+  double    lower, upper;
+
+  Extent(supports, items, n, axis, &lower, &upper);
+  for (int i = 0; i < n; i++) {
+    const size_t at = (size_t)items[i].unknown * (size_t)supports.dim + (size_t)axis;
+
+    items[i].key = supports.lower[at] / 2 + supports.upper[at] / 2;
+  }
+  const int below = Partition(items, n, lower / 2 + upper / 2);
+
+  if (below >= fewest && n - below >= fewest) return below;
+  qsort(items, (size_t)n, sizeof(Item), CompareItems);
+  return lower == upper ? n / 2 : below < fewest ? fewest : n - fewest;
+}
+
+static int Bisect(Supports supports, Item *items, int n)
+{
+  double longest = -1;
+  int    best    = 0;
+
+  for (int axis = 0; axis < supports.dim; axis++) {
+    double lower, upper;
+
+    Extent(supports, items, n, axis, &lower, &upper);
+    if (upper - lower > longest) {
+      longest = upper - lower;
+      best    = axis;
+    }
+  }
+  return Halve(supports, items, n, best, 0.125);
+}
+
+/* Halves across an axis, and moves those items of the second half that touch the first to the end. */
+static void Separate(Splitter *splitter, Item *items, int n, int axis, int size[MAX_SONS])
+{
+  const Graph *graph = splitter->graph;
+  const int    first = Halve(splitter->supports, items, n, axis, 0.3), stamp = ++splitter->stamp;
+
+  for (int i = 0; i < first; i++) splitter->side[items[i].unknown] = stamp;
+  for (int i = first; i < n; i++) {
+    const int v = items[i].unknown;
+
+    items[i].key = 0;
+    for (size_t e = graph->start[v]; e < graph->start[v + 1] && items[i].key == 0; e++)
+      items[i].key = splitter->side[graph->neighbour[e]] == stamp;
+  }
+  size[0] = first;
+  size[1] = Partition(items + first, n - first, 0.5);
+  size[2] = n - size[0] - size[1];
+}
+
+/* Takes the axis that gives the smallest separator for the sizes of the subdomains. */
+static void Dissect(Splitter *splitter, Item *items, int n, int size[MAX_SONS])
+{
+  double lowest = INFINITY;
+  int    best   = 0;
+
+  for (int axis = 0; axis < splitter->supports.dim; axis++) {
+    Separate(splitter, items, n, axis, size);
+    const double cost = size[2] / ((size[0] + 1.0) * (size[1] + 1.0));
+
+    if (cost < lowest) {
+      lowest = cost;
+      best   = axis;
+    }
+  }
+  Separate(splitter, items, n, best, size);
+}
+
+/* Appends the sons of a node. A separator has one dimension less than the subdomains beside it, so it rests at every third level to
+   keep its diameter near theirs. */
+static void Split(Splitter *splitter, Node *node, Node *nodes, int *count)
+{
+  Item *items          = splitter->items + node->first;
+  int   size[MAX_SONS] = {node->size, 0, 0};
+
+  if (node->domain) Dissect(splitter, items, node->size, size);
+  else if (!splitter->graph || node->cuts % 3 != 2) {
+    size[0] = Bisect(splitter->supports, items, node->size);
+    size[1] = node->size - size[0];
+  }
+  node->son = *count;
+  for (int i = 0, first = node->first; i < MAX_SONS; first += size[i++])
+    if (size[i]) {
+      nodes[(*count)++] = (Node){first, size[i], node->level + 1, 0, 0, node->domain && i < 2, node->domain ? 0 : node->cuts + 1};
+      node->sons++;
+    }
+}
+
+static Status Finish(const Splitter *splitter, const Node *nodes, ClusterTree *tree)
+{
+  const int dim = tree->dim;
+
+  tree->clusters = calloc((size_t)tree->count, sizeof(Cluster));
+  tree->boxes    = calloc(2 * (size_t)tree->count * (size_t)dim, sizeof(double));
+  tree->unknown  = calloc((size_t)tree->n + 1, sizeof(int));
+  tree->position = calloc((size_t)tree->n + 1, sizeof(int));
+  if (!tree->clusters || !tree->boxes || !tree->unknown || !tree->position) return STATUS_NO_MEMORY;
+  for (int i = 0; i < tree->n; i++) {
+    tree->unknown[i]                 = splitter->items[i].unknown;
+    tree->position[tree->unknown[i]] = i;
+  }
+  for (int id = 0; id < tree->count; id++) {
+    const Node *node = &nodes[id];
+    Cluster    *t    = &tree->clusters[id];
+    double     *box  = tree->boxes + 2 * (size_t)id * (size_t)dim;
+
+    *t = (Cluster){node->first, node->size, id, node->level, node->sons, {NULL}, node->domain, box, box + dim, 0, dim};
+    for (int i = 0; i < t->sons; i++) t->son[i] = &tree->clusters[node->son + i];
+    for (int axis = 0; axis < dim; axis++) {
+      Extent(splitter->supports, splitter->items + t->first, t->size, axis, &t->lower[axis], &t->upper[axis]);
+      t->diameter = hypot(t->diameter, t->upper[axis] - t->lower[axis]);
+    }
+    tree->depth = MaxInt(tree->depth, t->level);
+  }
+  return STATUS_OK;
+}
+
+Status ClusterTreeCreate(Supports supports, const Graph *graph, int leaf_size, ClusterTree **tree)
+{
+  const size_t n        = (size_t)supports.n;
+  Splitter     splitter = {supports, graph, calloc(n + 1, sizeof(Item)), calloc(n + 1, sizeof(int)), 0};
+  Node        *nodes    = malloc((3 * n + 1) * sizeof(Node)); /* a bound that is never touched in full */
+  Status       status   = STATUS_NO_MEMORY;
+
+  *tree = calloc(1, sizeof(ClusterTree));
+  if (*tree && nodes && splitter.items && splitter.side) {
+    **tree   = (ClusterTree){.n = supports.n, .dim = supports.dim, .count = 1};
+    nodes[0] = (Node){.size = supports.n, .domain = graph != NULL};
+    for (int i = 0; i < supports.n; i++) splitter.items[i].unknown = i;
+    for (int id = 0; id < (*tree)->count; id++)
+      if (nodes[id].size > leaf_size) Split(&splitter, &nodes[id], nodes, &(*tree)->count);
+    status = Finish(&splitter, nodes, *tree);
+  }
+  free(nodes);
+  free(splitter.items);
+  free(splitter.side);
+  if (status != STATUS_OK) ClusterTreeDestroy(tree);
+  return status;
+}
+
+void ClusterTreeDestroy(ClusterTree **tree)
+{
+  if (!*tree) return;
+  free((*tree)->clusters);
+  free((*tree)->boxes);
+  free((*tree)->unknown);
+  free((*tree)->position);
+  free(*tree);
+  *tree = NULL;
+}
+
+double ClusterDistance(const Cluster *t, const Cluster *s)
+{
+  double sum = 0;
+
+  for (int axis = 0; axis < t->dim; axis++) {
+    const double gap = fmax(t->lower[axis] - s->upper[axis], s->lower[axis] - t->upper[axis]);
+
+    if (gap > 0) sum += gap * gap;
+  }
+  return sqrt(sum);
+}
+
+bool ClusterAdmissible(const Cluster *t, const Cluster *s, double eta)
+{
+  return t != s && fmin(t->diameter, s->diameter) <= eta * ClusterDistance(t, s);
+}

@@ -1,0 +1,67 @@
+#include "dense/cholesky.h"
+#include "dense/threads.h"
+#include <cblas.h>
+#include <math.h>
+
+void dpotrf_(const char *uplo, const blasint *n, double *a, const blasint *lda, blasint *info, size_t uplo_length);
+void dtrtri_(const char *uplo, const char *diag, const blasint *n, double *a, const blasint *lda, blasint *info, size_t uplo_length,
+             size_t diag_length);
+
+Status DenseCholesky(Matrix A)
+{
+  const blasint n = A.n, lda = (blasint)A.cs;
+  blasint       info = 0;
+
+  if (n) dpotrf_("L", &n, A.data, &lda, &info, 1);
+  FlopsAdd((double)n * n * n / 3);
+  for (int j = 0; j < n; j++) {
+    if (info || !(MatrixGet(A, j, j) > 0)) return STATUS_NOT_DEFINITE;
+    MatrixZero(Rows(Columns(A, j, 1), 0, j));
+  }
+  return STATUS_OK;
+}
+
+void DenseInvertLower(Matrix L)
+{
+  const blasint n = L.n, lda = (blasint)L.cs;
+  blasint       info;
+
+  if (n) dtrtri_("L", "N", &n, L.data, &lda, &info, 1, 1);
+  FlopsAdd((double)n * n * n / 3);
+}
+
+/* LAPACK's dpstrf does this too, but cannot stop at a given rank, and takes several times as long on 16 x 16. */
+int PivotedCholesky(Matrix G, double threshold, int limit, Matrix L, int pivot[], double remaining[])
+{
+  const int n = G.n;
+  int       rank;
+
+  for (int i = 0; i < n; i++) remaining[i] = MatrixGet(G, i, i);
+  for (rank = 0; rank < MinInt(n, limit); rank++) {
+    double *column = Columns(L, rank, 1).data;
+    int     p      = 0;
+
+    for (int i = 1; i < n; i++)
+      if (remaining[i] > remaining[p]) p = i;
+    if (!(remaining[p] > threshold)) break;
+    const double root = sqrt(remaining[p]), inverse = 1 / root;
+
+    for (int i = 0; i < n; i++) column[i] = MatrixGet(G, i, p);
+    for (int j = 0; j < rank; j++) {
+      const double *earlier = Columns(L, j, 1).data, weight = earlier[p];
+
+#pragma omp simd
+      for (int i = 0; i < n; i++) column[i] -= weight * earlier[i];
+    }
+    for (int j = 0; j < rank; j++) column[pivot[j]] = 0;
+#pragma omp simd
+    for (int i = 0; i < n; i++) {
+      column[i] *= inverse;
+      remaining[i] -= column[i] * column[i];
+    }
+    column[p]    = root;
+    remaining[p] = 0;
+    pivot[rank]  = p;
+  }
+  return rank;
+}

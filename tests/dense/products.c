@@ -1,0 +1,86 @@
+/* Gemm, Gemv and copies against plain loops, for every order and precision, on views with odd sizes. */
+// RUN:
+// RUN: avx2
+// RUN: portable
+#include "check.h"
+#include "dense/matrix.h"
+#include <string.h>
+
+static uint64_t seed = 1;
+
+static int Pick(int n)
+{
+  return (int)(Uniform(&seed) * n);
+}
+
+static int Size(void)
+{
+  static const int sizes[] = {0, 1, 2, 3, 7, 8, 15, 16, 17, 33, 50, 65, 130, 270};
+
+  return sizes[Pick(14)];
+}
+
+static Matrix Random(Arena *arena, Precision precision, Order order, int m, int n)
+{
+  const int margin = Pick(2);
+  Matrix    A;
+
+  CHECK_OK(MatrixNew(arena, precision, order, m + margin, n + margin, &A));
+  MatrixRandom((uint32_t)Pick(1 << 30), A);
+  return Columns(Rows(A, margin, m), 0, n);
+}
+
+static void CheckGemm(Arena *arena)
+{
+  const int       m = Size(), n = Size(), k = Size();
+  const Precision precision = (Precision)Pick(2);
+  const Mode      mode      = (Mode)Pick(2);
+  const Matrix    A = Random(arena, (Precision)Pick(2), (Order)Pick(2), m, k), B = Random(arena, precision, (Order)Pick(2), k, n);
+  const Matrix    C = Random(arena, precision, (Order)Pick(2), m, n), old = Random(arena, PRECISION_DOUBLE, (Order)Pick(2), m, n);
+  double          squares = 0;
+
+  MatrixCopy(0.5, C, OVERWRITE, old);
+  MatrixCopy(0.5, C, ADD, old);
+  Gemm(-2, A, B, mode, C);
+  for (int i = 0; i < m; i++)
+    for (int j = 0; j < n; j++) {
+      double exact = mode == ADD ? MatrixGet(old, i, j) : 0;
+
+      for (int l = 0; l < k; l++) exact -= 2 * MatrixGet(A, i, l) * MatrixGet(B, l, j);
+      CHECK_BELOW(fabs(MatrixGet(C, i, j) - exact), 16 * (k + 1) * PrecisionEpsilon(precision));
+      squares += MatrixGet(C, i, j) * MatrixGet(C, i, j);
+    }
+  CHECK_BELOW(fabs(MatrixNorm(C) - sqrt(squares)), 1e-13 * sqrt(squares));
+  MatrixZero(C);
+  CHECK(MatrixIsZero(C), "%d x %d", m, n);
+}
+
+static void CheckGemv(Arena *arena)
+{
+  const int    m = Size(), n = Size(), which = 1 + Pick(3);
+  const Matrix A = Random(arena, (Precision)Pick(2), COLUMN_MAJOR, m, n);
+  double       x[270], u[270], y[271] = {0}, v[271] = {0};
+
+  for (int i = 0; i < 270; i++) x[i] = Uniform(&seed), u[i] = Uniform(&seed);
+  Gemv(3, A, which & 1 ? x : NULL, y, which & 2 ? u : NULL, v);
+  for (int i = 0; i < m; i++)
+    for (int j = 0; j < n; j++) {
+      if (which & 1) y[i] -= 3 * MatrixGet(A, i, j) * x[j];
+      if (which & 2) v[j] -= 3 * MatrixGet(A, i, j) * u[i];
+    }
+  for (int i = 0; i < 271; i++) CHECK_BELOW(fabs(y[i]) + fabs(v[i]), 1e-12);
+}
+
+int main(int argc, char **argv)
+{
+  Arena arena = {0};
+
+  if (argv[argc - 1][0] != '-') setenv("HCHOL_SIMD", argv[argc - 1], 1);
+  for (int trial = 0; trial < 1000; trial++) {
+    CheckGemm(&arena);
+    CheckGemv(&arena);
+    ArenaRelease(&arena, (ArenaMark){0});
+  }
+  ArenaDestroy(&arena);
+  return 0;
+}
