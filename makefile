@@ -4,7 +4,7 @@ PREFIX  ?= /usr/local
 BUILD   ?= build
 CFLAGS  ?= -O2 -g
 
-.PHONY: all run test bench lint sanitize install dist clean
+.PHONY: all run test bench lint sanitize install dist clean FORCE
 .DELETE_ON_ERROR:
 .SECONDARY:
 MAKEFLAGS += --no-print-directory
