@@ -1,0 +1,79 @@
+/* The step that refuses cells that cut through each other or lie on each other. They may touch at a point. */
+#include "mesh/draft.h"
+
+#define CONTACT 1e-9 /* of a cell's size: well below the thinnest cell that is kept */
+
+typedef struct {
+  const Cell *cell;
+  Vector      corner[3], normal;
+  double      span, measure; /* the length of the normal */
+} Patch;
+
+static Patch PatchOf(const Draft *d, int c)
+{
+  Patch patch = {.cell = &d->cells[c], .normal = CellNormal(d, &d->cells[c]), .span = Span(d, d->dim, d->cells[c].corner)};
+
+  for (int k = 0; k < d->dim; k++) patch.corner[k] = Position(d, patch.cell->corner[k]);
+  patch.measure = Length(patch.normal);
+  return patch;
+}
+
+/* For a point in the cell's plane: whether no barycentric coordinate is negative. */
+static bool Covers(int dim, const Patch *b, Vector point)
+{
+  for (int k = 0; k < dim; k++) {
+    const Vector edge = Minus(b->corner[(k + 1) % dim], b->corner[k]), offset = Minus(point, b->corner[k]);
+
+    if ((dim == 3 ? Dot(Cross(edge, offset), b->normal) : Dot(edge, offset)) < -CONTACT * b->measure * b->measure) return false;
+  }
+  return true;
+}
+
+/* Whether an edge of a, other than one that the two share, passes through b or runs within it. */
+static bool Enters(const Draft *d, const Patch *a, const Patch *b, Vector *where)
+{
+  const double tolerance = (CONTACT * PetscMin(a->span, b->span) + d->rounding) * b->measure;
+  double       height[3] = {0};
+  bool         shared[3] = {false};
+
+  for (int k = 0; k < d->dim; k++) {
+    for (int j = 0; j < d->dim; j++) shared[k] = shared[k] || a->cell->corner[k] == b->cell->corner[j];
+    height[k] = Dot(Minus(a->corner[k], b->corner[0]), b->normal);
+    if (shared[k] || fabs(height[k]) <= tolerance) height[k] = 0;
+  }
+  for (int i = 0; i < (d->dim == 3 ? 3 : 1); i++) {
+    const int  j       = (i + 1) % d->dim;
+    const bool through = (height[i] < 0 && height[j] > 0) || (height[i] > 0 && height[j] < 0);
+    const bool within  = height[i] == 0 && height[j] == 0 && !(shared[i] && shared[j]);
+
+    if (!through && !within) continue;
+    *where = Between(a->corner[i], a->corner[j], through ? height[i] / (height[i] - height[j]) : M_LOG10E);
+    if (Covers(d->dim, b, *where)) return true;
+  }
+  return false;
+}
+
+bool CheckCrossings(Job *job, Draft *d)
+{
+  BoxTree tree;
+
+  NEED(CellTreeBuild(job, d, &tree));
+  for (const BoxItem *item = tree.items; item < tree.items + tree.count; item++) {
+    const Patch a = PatchOf(d, item->id);
+    BoxSearch   search;
+    Vector      where;
+
+    BoxSearchStart(&tree, item->box, CONTACT * a.span + d->rounding, &search);
+    for (int c; BoxSearchNext(&search, &c);) {
+      if (c >= item->id) continue;
+      const Patch b = PatchOf(d, c);
+
+      if (Enters(d, &a, &b, &where) || Enters(d, &b, &a, &where)) {
+        return Refuse(job, "elements %" PRId64 " and %" PRId64 " intersect or overlap, at %s. %s", b.cell->tag, a.cell->tag,
+                      PlaceOf(d, where).text,
+                      a.cell->component == b.cell->component ? "The surface runs into itself" : "Unite the two parts or move them apart");
+      }
+    }
+  }
+  return true;
+}

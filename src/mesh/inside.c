@@ -1,0 +1,148 @@
+/* Steps that depend on what is inside. A point is in the solid if a ray from it crosses the closed components an odd number of times. */
+#include "mesh/draft.h"
+
+/* Whether a ray along the axis crosses a cell. A ray through an edge or a node counts for just the cells that a ray slightly beside it
+   would cross, because cells that share an edge test it with the same arithmetic. */
+static bool RayCrosses(const Draft *d, const Cell *cell, Vector from, int axis)
+{
+  const int    u = (axis + 1) % d->dim, v = (axis + 2) % 3;
+  const Vector normal = CellNormal(d, cell);
+  bool         covers = false;
+
+  for (int k = 0; k < (d->dim == 3 ? 3 : 1); k++) {
+    const int    i = cell->corner[k], j = cell->corner[(k + 1) % d->dim];
+    const Vector a = Minus(Position(d, PetscMin(i, j)), from), b = Minus(Position(d, PetscMax(i, j)), from);
+
+    if ((a.x[u] > 0) == (b.x[u] > 0)) continue;
+    if (d->dim == 2 || Between(a, b, a.x[u] / (a.x[u] - b.x[u])).x[v] > 0) covers = !covers;
+  }
+  return covers && (Dot(normal, Minus(Position(d, cell->corner[0]), from)) > 0) == (normal.x[axis] > 0);
+}
+
+/* Counts the cells of the closed components other than `own`; all cells, while there are no components yet. */
+static bool IsInside(const Draft *d, const BoxTree *tree, Vector point, int own)
+{
+  const Vector extent = Minus(tree->bounds[1].high, tree->bounds[1].low);
+  Box          ray    = BoxAt(point);
+  BoxSearch    search;
+  bool         inside = false;
+  int          axis   = 0;
+
+  for (int k = 1; k < d->dim; k++) axis = extent.x[k] < extent.x[axis] ? k : axis;
+  ray.high.x[axis] = INFINITY;
+  BoxSearchStart(tree, ray, 0, &search);
+  for (int c; BoxSearchNext(&search, &c);) {
+    const Cell *cell = &d->cells[c];
+
+    if (d->closed && (cell->component == own || !d->closed[cell->component])) continue;
+    if (RayCrosses(d, cell, point, axis)) inside = !inside;
+  }
+  return inside;
+}
+
+typedef struct {
+  const Cell *sample;
+  double      area, volume;
+  bool        turn;
+} Shell;
+
+/* A point of a cell where no other body is likely to touch it. */
+static Vector PointOn(const Draft *d, const Cell *cell)
+{
+  const Vector point = Between(Position(d, cell->corner[0]), Position(d, cell->corner[1]), M_LOG10E);
+
+  return d->dim == 3 ? Between(point, Position(d, cell->corner[2]), M_1_PI) : point;
+}
+
+/* Turns the closed components so that their normals leave the solid, and measures the surface. */
+bool OrientOutward(Job *job, Draft *d)
+{
+  BoxTree tree = {0};
+  Shell  *shells;
+  int     cavities = 0, turned = 0;
+
+  SCRATCH(job, shells, d->component_count);
+  for (const Cell *cell = d->cells; cell < d->cells + d->cell_count; cell++) {
+    Shell       *shell  = &shells[cell->component];
+    const Vector normal = CellNormal(d, cell);
+
+    if (!shell->sample) shell->sample = cell;
+    shell->area += Length(normal) / (d->dim - 1);
+    shell->volume += Dot(normal, Minus(Position(d, cell->corner[0]), Position(d, shell->sample->corner[0]))) / (d->dim * (d->dim - 1));
+  }
+  if (d->component_count > 1) NEED(CellTreeBuild(job, d, &tree));
+  for (int i = 0; i < d->component_count; i++) {
+    Shell *shell = &shells[i];
+
+    d->area += shell->area;
+    if (!d->closed[i]) continue;
+    const Vector point = PointOn(d, shell->sample);
+    if (fabs(shell->volume) <= d->rounding * shell->area) {
+      return Refuse(job, "the closed part with element %" PRId64 " encloses nothing, at %s", shell->sample->tag, PlaceOf(d, point).text);
+    }
+    const bool cavity = tree.count && IsInside(d, &tree, point, i);
+    shell->turn       = cavity == (shell->volume > 0);
+    d->volume += shell->turn ? -shell->volume : shell->volume;
+    cavities += cavity;
+  }
+  for (Cell *cell = d->cells; cell < d->cells + d->cell_count; cell++) {
+    if (shells[cell->component].turn) CellReverse(cell);
+    turned += cell->turned != shells[cell->component].turn;
+  }
+  NoteCount(d, "Treating %d inner part%s as the wall of a cavity\n", cavities);
+  NoteCount(d, d->dim == 3 ? "Reversed the normal of %d triangle%s\n" : "Reversed the normal of %d segment%s\n", turned);
+  return true;
+}
+
+typedef struct {
+  int    node, facet;
+  double angle;
+} Spoke;
+
+static int CompareSpokes(const void *first, const void *second)
+{
+  const Spoke *a = first, *b = second;
+
+  return a->node != b->node ? a->node - b->node : (a->angle > b->angle) - (a->angle < b->angle);
+}
+
+/* Around a node the sectors between the segments are in turn solid and void. Each solid one after the first gets a copy of the node. */
+static void PartSectors(Draft *d, const BoxTree *tree, int count, const Spoke spokes[])
+{
+  const double angle = (spokes[0].angle + spokes[1].angle) / 2;
+  const Vector hub   = Position(d, spokes[0].node);
+  const double step  = NEGLIGIBLE * Span(d, 2, d->cells[spokes[0].facet / 2].corner) + d->rounding;
+  const Vector probe = {{hub.x[0] + step * cos(angle), hub.x[1] + step * sin(angle), 0}};
+
+  for (int i = IsInside(d, tree, probe, -1) ? 2 : 3; i < count; i += 2) {
+    const int copy = CopyNode(d, spokes[0].node);
+
+    for (int j = i; j < i + 2; j++) d->cells[spokes[j % count].facet / 2].corner[spokes[j % count].facet % 2] = copy;
+  }
+}
+
+/* Parts polygons that touch at a node. That has one meaning only if all curves are closed; otherwise FindComponents() refuses the node. */
+bool PartPolygons(Job *job, Draft *d)
+{
+  int    *degree, count = 0;
+  Spoke  *spokes;
+  BoxTree tree;
+
+  if (d->dim == 3) return true;
+  SCRATCH(job, degree, d->node_count);
+  SCRATCH(job, spokes, 2 * d->cell_count);
+  for (int f = 0; f < 2 * d->cell_count; f++) degree[FacetNode(d, f, 0)]++;
+  for (int f = 0; f < 2 * d->cell_count; f++) {
+    const int    node = FacetNode(d, f, 0);
+    const Vector out  = Minus(Position(d, FacetNode(d, f, 1)), Position(d, node));
+
+    if (degree[node] % 2) return true;
+    if (degree[node] > 2) spokes[count++] = (Spoke){node, f, atan2(out.x[1], out.x[0])};
+  }
+  if (!count) return true;
+  qsort(spokes, count, sizeof(*spokes), CompareSpokes);
+  NEED(CellTreeBuild(job, d, &tree));
+  RESIZE(job, d->nodes, d->node_count + count);
+  for (int i = 0; i < count; i += degree[spokes[i].node]) PartSectors(d, &tree, degree[spokes[i].node], spokes + i);
+  return true;
+}

@@ -1,0 +1,46 @@
+/* Work that the first rank does for all. Its functions return false after Fail(), and raise no PETSc error themselves. */
+#pragma once
+#include "compat.h"
+#include <stdbool.h>
+
+typedef struct Scratch Scratch;
+
+typedef struct {
+  PetscErrorCode code;
+  char           message[1024];
+  Scratch       *scratch;
+} Job;
+
+typedef bool JobFn(Job *job, void *ctx);
+
+/* Collective. Calls the function on the first rank, in the C locale, and frees its scratch memory.
+   A failure becomes the error "Cannot <verb> <object>: <message>" on every rank. */
+PetscErrorCode JobRun(MPI_Comm comm, const char verb[], const char object[], JobFn *function, void *ctx);
+
+void JobSetFailure(Job *job, PetscErrorCode code, const char format[], ...) PETSC_ATTRIBUTE_FORMAT(3, 4);
+
+/* Zeroed memory that lasts until a JobRelease() to an earlier value of job->scratch. */
+void *JobAllocate(Job *job, size_t count, size_t size);
+void  JobRelease(Job *job, const Scratch *mark);
+
+#define Fail(job, code, ...) (JobSetFailure(job, code, __VA_ARGS__), false)
+#define Refuse(job, ...)     Fail(job, PETSC_ERR_USER_INPUT, __VA_ARGS__)
+
+#define NEED(success)                                                                                                                      \
+  do {                                                                                                                                     \
+    if (!(success)) return false;                                                                                                          \
+  } while (0)
+
+#define SCRATCH(job, array, count)                                                                                                         \
+  do {                                                                                                                                     \
+    (array) = JobAllocate(job, (size_t)(count), sizeof(*(array)));                                                                         \
+    NEED(array);                                                                                                                           \
+  } while (0)
+
+/* For an array that outlives the scratch memory; its owner frees it. */
+#define RESIZE(job, array, count)                                                                                                          \
+  do {                                                                                                                                     \
+    void *resized_ = realloc(array, ((size_t)(count) + 1) * sizeof(*(array)));                                                             \
+    if (!resized_) return Fail(job, PETSC_ERR_MEM, "out of memory");                                                                       \
+    (array) = resized_;                                                                                                                    \
+  } while (0)
