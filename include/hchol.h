@@ -52,8 +52,6 @@ PETSC_EXTERN PetscErrorCode PCHCholSetTolerance(PC, PetscReal);
 PETSC_EXTERN PetscErrorCode PCHCholGetTolerance(PC, PetscReal *);
 PETSC_EXTERN PetscErrorCode PCHCholSetRank(PC, PetscInt);
 PETSC_EXTERN PetscErrorCode PCHCholGetRank(PC, PetscInt *);
-PETSC_EXTERN PetscErrorCode PCHCholSetCoarsen(PC, PetscBool);
-PETSC_EXTERN PetscErrorCode PCHCholGetCoarsen(PC, PetscBool *);
 PETSC_EXTERN PetscErrorCode PCHCholSetPrecision(PC, PCHCholPrecision);
 PETSC_EXTERN PetscErrorCode PCHCholGetPrecision(PC, PCHCholPrecision *);
 PETSC_EXTERN PetscErrorCode PCHCholSetSaddleType(PC, PCHCholSaddleType);

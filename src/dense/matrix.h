@@ -76,7 +76,7 @@ double MatrixNorm(Matrix A); /* Frobenius */
 /* B = alpha A or B += alpha A, for any orders and precisions. */
 void MatrixCopy(double alpha, Matrix A, Mode mode, Matrix B);
 
-/* C = alpha A B or C += alpha A B, for any orders. B and C have the same precision; A may have the other.
+/* C = alpha A B or C += alpha A B, for any orders and precisions, computed in the precision of C.
    It is fastest when B and C are row-major, or A and C column-major, with a multiple of 16 entries along that direction. */
 void Gemm(double alpha, Matrix A, Matrix B, Mode mode, Matrix C);
 

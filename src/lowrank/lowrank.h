@@ -1,6 +1,7 @@
 /* Blocks of low rank. Results live in the arena, above workspace that the caller releases with them. */
 #pragma once
 #include "dense/matrix.h"
+#include <math.h>
 
 /* U V^T, of rank U.n = V.n */
 typedef struct {
@@ -12,6 +13,11 @@ typedef struct {
   double relative, floor, ceiling;
   int    rank; /* at most this many are kept, if it is positive */
 } Truncation;
+
+static inline double TruncationThreshold(Truncation truncation, double largest)
+{
+  return fmax(truncation.floor, fmin(truncation.relative * largest, truncation.ceiling));
+}
 
 /* An m x n matrix that is known by its products: Y = A X, or Y = A^T X. X and Y are row-major. */
 typedef struct {

@@ -15,7 +15,7 @@ typedef struct {
 
 static double Threshold(Truncation truncation, double largest, Precision precision)
 {
-  const double threshold = fmax(truncation.floor, fmin(truncation.relative * largest, truncation.ceiling));
+  const double threshold = TruncationThreshold(truncation, largest);
 
   return fmax(threshold, fmax(4 * PrecisionEpsilon(precision) * largest, precision == PRECISION_SINGLE ? 1e-15 : 1e-140));
 }

@@ -13,7 +13,7 @@ static void Check(Arena *arena, Precision precision, int m, int n, double decay,
   const int full = MinInt(m, n);
   LowRank   exact, result;
   Matrix    E;
-  int       best = 0;
+  int       best = 0, generous = 0; /* the ranks that an SVD needs for the threshold, and for half of it */
 
   CHECK_OK(MatrixNew(arena, precision, COLUMN_MAJOR, m, full, &exact.U));
   CHECK_OK(MatrixNew(arena, precision, COLUMN_MAJOR, n, full, &exact.V));
@@ -22,12 +22,13 @@ static void Check(Arena *arena, Precision precision, int m, int n, double decay,
     for (int i = 0; i < m; i++) MatrixSet(exact.U, i, k, Sine(m, i, k) * pow(decay, k));
     for (int j = 0; j < n; j++) MatrixSet(exact.V, j, k, Sine(n, j, k));
     best += pow(decay, k) > truncation.relative;
+    generous += pow(decay, k) > truncation.relative / 2;
   }
   if (truncation.rank) best = MinInt(best, truncation.rank);
   CHECK_OK(LowRankTruncate(arena, exact, truncation, &result));
   Gemm(1, exact.U, Transposed(exact.V), OVERWRITE, E);
   Gemm(-1, result.U, Transposed(result.V), ADD, E);
-  CHECK_BELOW(result.U.n, truncation.rank ? truncation.rank : best + 2);
+  CHECK_BELOW(result.U.n, truncation.rank ? truncation.rank : generous);
   CHECK_BELOW(MatrixNorm(E), 4 * fmax(truncation.relative, best < full ? pow(decay, best) : 0) / sqrt(1 - decay * decay));
   ArenaRelease(arena, (ArenaMark){0});
 }

@@ -1,0 +1,16 @@
+/* A block times dense vectors. These are the columns of row-major matrices, whose precision need not be the block's. */
+#pragma once
+#include "hmatrix/block.h"
+
+/* Y += alpha A X, or Y += alpha A^T X. */
+Status BlockApply(Arena *arena, double alpha, const Block *A, bool transpose, Matrix X, Matrix Y);
+
+/* Y += A X for the symmetric matrix that has A on or below its diagonal, and its mirror image above. Each entry is read once.
+   Row 0 of X and Y is position `first`. */
+Status BlockApplySymmetric(Arena *arena, const Block *A, int first, Matrix X, Matrix Y);
+
+/* X = L^-1 X, or X = L^-T X, for a diagonal block of a triangular factor. */
+Status BlockSubstitute(Arena *arena, const Block *L, bool transpose, Matrix X);
+
+/* D += alpha A */
+void BlockAddToDense(double alpha, const Block *A, Matrix D);

@@ -1,0 +1,27 @@
+/* Truncated H-arithmetic within one tile: each routine turns an accumulated update into a new block. */
+#pragma once
+#include "hmatrix/update.h"
+
+/* Which blocks of a result are tried in low rank. */
+typedef struct {
+  double eta;        /* the admissible ones, */
+  int    weak_size;  /* and all up to this size off the diagonal, */
+  bool   keep_zeros; /* except in the columns of a subdomain, where most of the block is zero */
+} Partition;
+
+typedef struct {
+  Partition  partition;
+  Truncation truncation;
+  Arena     *arena;
+  Arena      store;   /* holds the new blocks */
+  double     dropped; /* the largest error of a truncation so far */
+} Arithmetic;
+
+/* X = S L^-T, for a diagonal block L of a factor; or X = S if L is NULL, and then of a diagonal block the lower triangle only. */
+Status BlockSolve(Arithmetic *work, Update *S, const Block *L, Block **X);
+
+/* Entry j of a block row of a Cholesky factor, from the entries before it and from row j, which for a diagonal block is the same row. */
+Status BlockEliminate(Arithmetic *work, Update *S, int j, Block *const row[], Block *const pivot_row[], Block **X);
+
+/* U = L^-T */
+Status BlockInvert(Arithmetic *work, const Block *L, Precision precision, Block **U);
