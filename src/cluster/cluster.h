@@ -38,6 +38,10 @@ typedef struct {
   int    *neighbour;
 } Graph;
 
+/* Takes each edge, a pair of vertices, in both directions. The graph must be destroyed after a failure too. */
+Status GraphCreate(int n, size_t edges, const int ends[], Graph *graph);
+void   GraphDestroy(Graph *graph);
+
 /* Halves boxes across their longest side. With a graph it dissects instead: two subdomains, then their separator. */
 Status ClusterTreeCreate(Supports supports, const Graph *graph, int leaf_size, ClusterTree **tree);
 void   ClusterTreeDestroy(ClusterTree **tree);
@@ -46,6 +50,10 @@ double ClusterDistance(const Cluster *t, const Cluster *s);
 
 /* min(diam t, diam s) <= eta dist(t, s) */
 bool ClusterAdmissible(const Cluster *t, const Cluster *s, double eta);
+
+/* For clusters of points, given by position: the positions of the closest pair, and the one in t that is farthest from another. */
+void ClusterNearestPair(const Cluster *t, const Cluster *s, const double points[], int pair[2]);
+int  ClusterFarthest(const Cluster *t, const double points[], int from);
 
 /* Coordinates for a graph that has none: distances to GRAPH_DIMENSION landmarks, for each vertex. */
 enum { GRAPH_DIMENSION = 8 };

@@ -7,7 +7,8 @@ typedef enum {
   STATUS_NOT_DEFINITE, /* a pivot was not positive */
   STATUS_NOT_FINITE,   /* an entry is NaN or infinite */
   STATUS_CALLBACK,     /* a function of the caller's failed */
-  STATUS_NO_MEMORY
+  STATUS_NO_MEMORY,
+  STATUS_NO_CONTACT /* with another process */
 } Status;
 
 #define TRY(call)                                                                                                                          \

@@ -15,6 +15,7 @@ PetscErrorCode StatusCheck(MPI_Comm comm, Status status, const char doing[])
   PetscFunctionBegin;
   PetscCall(StatusAgree(comm, &status));
   PetscCheck(status != STATUS_NO_MEMORY, comm, PETSC_ERR_MEM, "Out of memory while %s", doing);
+  PetscCheck(status != STATUS_NO_CONTACT, comm, PETSC_ERR_MPI, "MPI failed while %s", doing);
   PetscCheck(status != STATUS_NOT_FINITE, comm, PETSC_ERR_FP, "The matrix holds NaN or infinity, found while %s", doing);
   PetscCheck(status != STATUS_CALLBACK, comm, PETSC_ERR_USER, "The kernel function returned an error while %s", doing);
   PetscCheck(status != STATUS_NOT_DEFINITE, comm, PETSC_ERR_MAT_CH_ZRPVT, "The matrix is not positive definite, found while %s", doing);

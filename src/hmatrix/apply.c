@@ -23,7 +23,7 @@ static inline void Multiply(double alpha, Matrix A, Matrix X, Matrix Y, Matrix U
 
 static Status ApplyLeaf(Arena *arena, const Block *A, const Operands *op)
 {
-  const Matrix    none = {0};
+  const Matrix    none  = {0};
   const bool      plain = op->X.data, transposed = op->U.data && !(plain && A->row == A->col);
   const int       i = A->row->first - op->row, m = A->row->size, j = A->col->first - op->col, n = A->col->size;
   const Matrix    X = plain ? Rows(op->X, j, n) : none, Y = plain ? Rows(op->Y, i, m) : none;

@@ -51,7 +51,7 @@ static Status ShareRow(void *context, int i, Status status)
   const Tiling  *tiling = f->L->tiling;
   const Team    *team   = tiling->team;
   const bool     owner  = TilingOwns(tiling, i);
-  size_t        *bytes  = owner ? f->L->bytes + TileIndex(f->L, i, 0) : f->bytes, total = 0;
+  size_t        *bytes = owner ? f->L->bytes + TileIndex(f->L, i, 0) : f->bytes, total = 0;
 
   team->broadcast(team, tiling->owner[i], bytes, (size_t)(i + 1) * sizeof(size_t));
   for (int j = 0; j <= i; j++) total += bytes[j];

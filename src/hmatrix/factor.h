@@ -34,7 +34,8 @@ Status ProblemMeasure(const Problem *problem, int threads, TileScale scales[]);
 Status ProblemGetTile(Arena *arena, const Problem *problem, int i, int j, Precision precision, Update *S);
 
 /* Collective. L L^T ~ the matrix. `dropped` is this rank's largest truncation error, also after a pivot has failed. */
-Status HMatrixFactor(const Problem *problem, const TileScale scales[], Accuracy accuracy, Execution execution, HMatrix **L, double *dropped);
+Status HMatrixFactor(const Problem *problem, const TileScale scales[], Accuracy accuracy, Execution execution, HMatrix **L,
+                     double *dropped);
 
 /* Z ~ -(L L^T)^-1, on one rank. The intermediate L^-T is computed to `inner` accuracy. */
 Status HMatrixInvert(const HMatrix *L, Accuracy inner, Accuracy outer, Execution execution, HMatrix **Z);

@@ -127,8 +127,7 @@ Status UpdateRestrict(Arena *arena, const Update *S, int i, int j, Update *son)
 
   *son = (Update){t, s, S->precision, S->modification, NULL, NULL, NULL};
   if (S->block && S->block->kind == BLOCK_SPLIT) son->block = BlockRow(S->block, i)[j];
-  else if (S->block) { /* a low-rank block of the matrix goes on as a term */
-    LowRank part;
+  else if (S->block) { /* a low-rank block of the matrix goes on as a term */ LowRank part;
 
     TRY(WeighedCopy(arena, S, -S->modification->sign, t, PartRows(BlockLowRank(S->block).U, S->row, t), &part.U));
     TRY(WeighedCopy(arena, S, 1, s, PartRows(BlockLowRank(S->block).V, S->col, s), &part.V));
@@ -172,7 +171,7 @@ Status UpdateToDense(Arena *arena, const Update *S, Precision precision, Matrix 
     Weigh(modification->weight, S->col, Transposed(*D));
   }
   for (int i = 0; modification && S->row == S->col && i < D->m; i++)
-    MatrixSet(*D, i, i, MatrixGet(*D, i, i) + modification->diagonal[S->row->first + i]);
+    MatrixSet(*D, i, i, MatrixGet(*D, i, i) + modification->diagonal[S->row->first + i] + modification->shift);
   return Subtract(arena, S, *D);
 }
 

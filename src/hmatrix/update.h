@@ -9,11 +9,12 @@
 typedef struct Term    Term;
 typedef struct Product Product;
 
-/* The matrix whose blocks are updated is sign diag(weight) H diag(weight) + diag(diagonal), with vectors indexed by position. */
+/* The matrix whose blocks are updated is sign diag(weight) H diag(weight) + diag(diagonal) + shift I, with vectors indexed by position. */
 typedef struct {
   double        sign;
   const double *weight; /* or NULL for ones */
   const double *diagonal;
+  double        shift;
 } Modification;
 
 typedef struct {

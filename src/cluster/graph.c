@@ -1,6 +1,22 @@
-/* Coordinates for a graph: its distances to a few landmarks, each as far as possible from the earlier ones. */
+/* Graphs, and coordinates for them: the distances to a few landmarks, each as far as possible from the earlier ones. */
 #include "cluster/cluster.h"
 #include <stdlib.h>
+
+Status GraphCreate(int n, size_t edges, const int ends[], Graph *graph)
+{
+  *graph = (Graph){n, calloc((size_t)n + 2, sizeof(size_t)), malloc((2 * edges + 1) * sizeof(int))};
+  if (!graph->start || !graph->neighbour) return STATUS_NO_MEMORY;
+  for (size_t e = 0; e < 2 * edges; e++) graph->start[ends[e] + 2]++;
+  for (int v = 0; v < n; v++) graph->start[v + 2] += graph->start[v + 1];
+  for (size_t e = 0; e < 2 * edges; e++) graph->neighbour[graph->start[ends[e] + 1]++] = ends[e ^ 1];
+  return STATUS_OK;
+}
+
+void GraphDestroy(Graph *graph)
+{
+  free(graph->start);
+  free(graph->neighbour);
+}
 
 /* Breadth-first search over the component of `root`, whose distances must be -1. Lists the component in `queue` and returns its size. */
 static int Search(const Graph *graph, int root, int *distance, int *queue)

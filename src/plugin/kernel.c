@@ -1,0 +1,204 @@
+/* The H-matrix of a user's kernel function. */
+#include "dense/random.h"
+#include "distributed/agree.h"
+#include "distributed/team.h"
+#include "lowrank/cross.h"
+#include "plugin/plugin.h"
+#include "plugin/shell.h"
+
+typedef struct {
+  MPI_Comm       comm;
+  HCholKernelFn *function;
+  void          *context;
+  int            dim;
+  double        *coordinates;
+  /* during assembly, by position */
+  PetscInt *unknown;
+  double   *points, *inverse_scale;
+} Kernel;
+
+typedef struct {
+  const Kernel  *kernel;
+  const Cluster *t, *s;
+} KernelBlock;
+
+static Status Resolve(Arena *arena, const Kernel *kernel, const Cluster *t, Selection chosen, const PetscInt **unknown,
+                      const double **scale)
+{
+  PetscInt *indices;
+  double   *values;
+
+  *unknown = kernel->unknown + t->first;
+  *scale   = kernel->inverse_scale + t->first;
+  if (!chosen.index) return STATUS_OK;
+  ARENA_NEW(arena, indices, chosen.count);
+  ARENA_NEW(arena, values, chosen.count);
+  for (int i = 0; i < chosen.count; i++) {
+    indices[i] = (*unknown)[chosen.index[i]];
+    values[i]  = (*scale)[chosen.index[i]];
+  }
+  *unknown = indices;
+  *scale   = values;
+  return STATUS_OK;
+}
+
+static Status Fetch(const void *context, Arena *arena, Selection rows, Selection columns, double block[])
+{
+  const KernelBlock *where  = context;
+  const Kernel      *kernel = where->kernel;
+  const PetscInt    *i, *j;
+  const double      *left, *right;
+
+  if (rows.count == 1 && columns.count > 1) /* by symmetry: kernels run faster down a column */
+    return Fetch(&(KernelBlock){kernel, where->s, where->t}, arena, columns, rows, block);
+  TRY(Resolve(arena, kernel, where->t, rows, &i, &left));
+  TRY(Resolve(arena, kernel, where->s, columns, &j, &right));
+  if (kernel->function(kernel->dim, rows.count, columns.count, i, j, block, kernel->context)) return STATUS_CALLBACK;
+  for (int c = 0; c < columns.count; c++, block += rows.count) {
+#pragma omp simd
+    for (int r = 0; r < rows.count; r++) block[r] *= left[r] * right[c];
+  }
+  return STATUS_OK;
+}
+
+static Status KernelEntries(void *context, Arena *arena, const Cluster *t, const Cluster *s, Matrix block)
+{
+  return Fetch(&(KernelBlock){context, t, s}, arena, (Selection){t->size, NULL}, (Selection){s->size, NULL}, block.data);
+}
+
+/* Kernels are taken to fall off with distance, which says where the samples must look: a compact support shows at the closest pair. */
+static Status KernelApproximate(void *context, Arena *arena, const Cluster *t, const Cluster *s, Truncation accuracy, LowRank *result)
+{
+  const Kernel     *kernel = context;
+  const KernelBlock where  = {kernel, t, s};
+  int               near[2];
+
+  ClusterNearestPair(t, s, kernel->points, near);
+  const int     far_row = ClusterFarthest(t, kernel->points, near[1]), far_column = ClusterFarthest(s, kernel->points, far_row);
+  const Entries entries = {
+      Fetch, &where, t->size, s->size, {near[0] - t->first, near[1] - s->first}, {far_row - t->first, far_column - s->first}};
+
+  return LowRankCross(arena, &entries, accuracy, result);
+}
+
+/* Only the lower triangle is ever computed, so look at both on a sample: runs of neighbours, at random places. */
+static Status MeasureAsymmetry(const Kernel *kernel, const Cluster *root, double *asymmetry)
+{
+  enum { RUNS = 16, RUN = 4, SAMPLE = RUNS * RUN };
+  const int count = MinInt(SAMPLE, root->size);
+  int       index[SAMPLE];
+  double    block[SAMPLE * SAMPLE];
+  Arena     arena = {0};
+
+  for (int i = 0; i < count; i++) index[i] = count < SAMPLE ? i : RandomBelow((uint64_t)(i / RUN), root->size - RUN + 1) + i % RUN;
+  const Status status =
+      count ? Fetch(&(KernelBlock){kernel, root, root}, &arena, (Selection){count, index}, (Selection){count, index}, block) : STATUS_OK;
+
+  ArenaDestroy(&arena);
+  for (int j = 0; j < count && status == STATUS_OK; j++)
+    for (int i = 0; i < j; i++)
+      *asymmetry = fmax(*asymmetry, fabs(block[i + j * count] - block[j + i * count]) / fmax(1, fabs(block[i + j * count])));
+  return status;
+}
+
+static Status FindScale(Kernel *kernel, int n, double scale[])
+{
+  double largest = 0;
+
+  for (int i = 0; i < n; i++) {
+    if (kernel->function(kernel->dim, 1, 1, &kernel->unknown[i], &kernel->unknown[i], &scale[i], kernel->context)) return STATUS_CALLBACK;
+    if (!isfinite(scale[i])) return STATUS_NOT_FINITE;
+    scale[i] = sqrt(fabs(scale[i]));
+    largest  = fmax(largest, scale[i]);
+  }
+  for (int i = 0; i < n; i++) {
+    if (scale[i] == 0) scale[i] = largest > 0 ? largest : 1; /* the caller may add a diagonal later */
+    kernel->inverse_scale[i] = 1 / scale[i];
+  }
+  return STATUS_OK;
+}
+
+static PetscErrorCode KernelOpen(void *context, const ClusterTree *tree, double tolerance, int threads, double scale[], Source *source)
+{
+  Kernel      *kernel    = context;
+  const size_t dim       = (size_t)kernel->dim;
+  double       asymmetry = 0;
+
+  PetscFunctionBegin;
+  (void)threads;
+  PetscCall(PetscMalloc3(tree->n + 1, &kernel->unknown, (size_t)tree->n * dim, &kernel->points, tree->n, &kernel->inverse_scale));
+  for (int i = 0; i < tree->n; i++) {
+    kernel->unknown[i] = tree->unknown[i];
+    PetscCall(PetscArraycpy(kernel->points + (size_t)i * dim, kernel->coordinates + (size_t)tree->unknown[i] * dim, dim));
+  }
+  Status status = FindScale(kernel, tree->n, scale);
+
+  if (status == STATUS_OK) status = MeasureAsymmetry(kernel, tree->clusters, &asymmetry);
+  PetscCall(StatusCheck(kernel->comm, status, "sampling the kernel"));
+  PetscCheck(asymmetry <= fmax(10 * tolerance, 1e-12), kernel->comm, PETSC_ERR_ARG_WRONG,
+             "The kernel is not symmetric: k(i, j) and k(j, i) differ by %.1e of the diagonal. hchol serves symmetric matrices only",
+             asymmetry);
+  *source = (Source){KernelEntries, KernelApproximate, kernel, false};
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode KernelClose(void *context)
+{
+  Kernel *kernel = context;
+
+  return PetscFree3(kernel->unknown, kernel->points, kernel->inverse_scale);
+}
+
+static PetscErrorCode KernelDestroy(void *context)
+{
+  PetscFunctionBegin;
+  PetscCall(PetscFree(((Kernel *)context)->coordinates));
+  PetscCall(PetscFree(context));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static const ShellKind kernel_kind = {"kernel matrix", KernelOpen, KernelClose, KernelDestroy, 4, 64};
+
+/*@C
+  MatCreateHCholFromKernel - Creates a `MATSHELL` that holds a symmetric matrix, given by a function for its entries, as an H-matrix
+
+  Collective
+
+  Input Parameters:
++ comm         - the communicator
+. n            - the number of local rows, or `PETSC_DECIDE`
+. N            - the number of rows, or `PETSC_DETERMINE`
+. sdim         - the dimension of the space
+. local_coords - `sdim` coordinates for each local row; they are copied
+. function     - fills a block, given by global indices; any rank may be asked for any entry
+- ctx          - its context
+
+  Output Parameter:
+. A - the matrix
+
+  Notes:
+  Go on with `MatSetFromOptions()`, `MatAssemblyBegin()` and `MatAssemblyEnd()`. The function is called during assembly only, and by one
+  thread unless `MatHCholSetKernelThreadSafe()` allows more. Assembling again computes the entries anew, on the same cluster tree.
+
+  Level: beginner
+
+.seealso: `PCHCHOL`, `MatHCholSetTolerance()`, `MatHCholSetEta()`, `MatHCholSetLeafSize()`
+@*/
+PetscErrorCode MatCreateHCholFromKernel(MPI_Comm comm, PetscInt n, PetscInt N, PetscInt sdim, const PetscReal local_coords[],
+                                        HCholKernelFn *function, void *ctx, Mat *A)
+{
+  Kernel *kernel;
+  double *coordinates;
+
+  PetscFunctionBegin;
+  PetscAssertPointer(A, 8);
+  PetscCheck(function, comm, PETSC_ERR_ARG_NULL, "The kernel function is NULL");
+  PetscCheck(N >= PETSC_DETERMINE && n >= PETSC_DECIDE, comm, PETSC_ERR_ARG_OUTOFRANGE, "The number of rows is negative");
+  PetscCall(PetscSplitOwnership(comm, &n, &N));
+  PetscCall(GatherPoints(comm, n, N, sdim, local_coords, &coordinates));
+  PetscCall(PetscNew(&kernel));
+  *kernel = (Kernel){.comm = comm, .function = function, .context = ctx, .dim = (int)sdim, .coordinates = coordinates};
+  PetscCall(ShellCreate(comm, n, &kernel_kind, kernel, (Supports){(int)N, (int)sdim, coordinates, coordinates}, (Constraints){0}, A));
+  kernel->comm = PetscObjectComm((PetscObject)*A);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
