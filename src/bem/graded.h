@@ -1,0 +1,18 @@
+/* Composite rules on one simplex for functions that are singular on another, however close or thin the two are. */
+#pragma once
+#include "bem/rules.h"
+#include "bem/simplex.h"
+#include <stdbool.h>
+
+typedef struct {
+  const Rules *rules;
+  double       decay;   /* the relative error is about exp(-decay) */
+  int          factor;  /* the degree of the polynomial that multiplies the singular function */
+  bool         bounded; /* that function is a potential rather than a kernel, so short panels need few points */
+
+  /* Receives the rule in parts, each padded. */
+  void (*consume)(void *context, const Rule *part);
+  void *context;
+} Grading;
+
+void GradedRule(const Grading *grading, const Simplex *domain, const Simplex *singular);

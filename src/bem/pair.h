@@ -1,0 +1,30 @@
+/* The moments of a pair of cells: entry a * count + b is the mean over x in the first and y in the second of
+   monomial_a(x) G(x - y) monomial_b(y), for the monomials of degree p - 1 and with G times FullAngle(dim). */
+#pragma once
+#include "bem/space.h"
+#include "dense/simd.h"
+
+/* A face of a cell. The monomials on it are those of the cell. */
+typedef struct {
+  const Cell *cell;
+  unsigned    corners; /* a bit for each of the cell's that it has */
+} Face;
+
+/* Adds `weight` times the moments of two faces that share no vertex. */
+typedef void DisjointFn(const Space *space, const Reach *reach, Face A, Face B, double weight, double moments[]);
+SIMD_DECLARE(DisjointFn, AddDisjointMoments);
+
+typedef struct {
+  const Space *space;
+  Reach        reach;
+  int          radii; /* a Gauss rule for the radius of a cone */
+  double       radius[2 * MAX_DEGREE], weight[2 * MAX_DEGREE];
+  double       log_weight[2 * MAX_DEGREE]; /* for the integral against -log(radius) */
+  double      *shrink;                     /* by corner and radius, a matrix that shrinks monomials to that corner */
+} Pairs;
+
+PetscErrorCode PairsSetUp(const Space *space, double error, Pairs *pairs);
+PetscErrorCode PairsReset(Pairs *pairs);
+
+/* For any two cells, equal, touching or apart. */
+void PairMoments(const Pairs *pairs, int first, int second, double moments[]);
