@@ -1,6 +1,7 @@
 /* What every test program shares: checks that end the run, and seeded random numbers. */
 #pragma once
 #include <math.h>
+#include <stdbool.h>
 #include <stdint.h>
 #include <stdio.h>
 #include <stdlib.h>

@@ -51,9 +51,15 @@ double ClusterDistance(const Cluster *t, const Cluster *s);
 /* min(diam t, diam s) <= eta dist(t, s) */
 bool ClusterAdmissible(const Cluster *t, const Cluster *s, double eta);
 
-/* For clusters of points, given by position: the positions of the closest pair, and the one in t that is farthest from another. */
+/* For clusters of points, given by position: the positions of the closest pair. */
 void ClusterNearestPair(const Cluster *t, const Cluster *s, const double points[], int pair[2]);
-int  ClusterFarthest(const Cluster *t, const double points[], int from);
+
+/* Points that cover a cluster evenly however its density varies, counted from its first position. Filled in for each cluster, by id. */
+enum { MAX_LANDMARKS = 40 };
+typedef struct {
+  int count, offset[MAX_LANDMARKS];
+} Landmarks;
+void ClusterFindLandmarks(const ClusterTree *tree, const double points[], Landmarks landmarks[]);
 
 /* Coordinates for a graph that has none: distances to GRAPH_DIMENSION landmarks, for each vertex. */
 enum { GRAPH_DIMENSION = 8 };

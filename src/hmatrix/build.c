@@ -19,7 +19,7 @@ typedef struct {
    or a matrix with a large norm would lose its small eigenvalues, and need not be far more accurate than that. */
 static Truncation OperatorTruncation(double tolerance)
 {
-  return (Truncation){tolerance, 0.02 * tolerance, 50 * tolerance, 0};
+  return (Truncation){0.2 * tolerance, 0.02 * tolerance, 20 * tolerance, 0};
 }
 
 static Precision StoragePrecision(const Builder *builder, double norm)

@@ -1,10 +1,12 @@
 #include "lowrank/cross.h"
 #include "dense/random.h"
+#include <string.h>
 
 typedef struct {
   const Entries *A;
   Matrix         factor[2]; /* U and V, column-major, with room for `capacity` columns */
   int            capacity;
+  bool          *used[2];       /* by row and by column: whether it has been a pivot */
   double         largest;       /* norm of a cross */
   bool           zero, nonzero; /* whether such entries were seen */
 } Cross;
@@ -90,8 +92,9 @@ static Status Grow(Arena *arena, Cross *cross, Truncation accuracy, int row)
       continue;
     }
     MatrixCopy(1 / pivot, v, OVERWRITE, v);
-    size           = u_norm * v_norm / fabs(pivot);
-    cross->largest = fmax(cross->largest, size);
+    size                = u_norm * v_norm / fabs(pivot);
+    cross->largest      = fmax(cross->largest, size);
+    cross->used[0][row] = cross->used[1][column] = true;
     cross->factor[0].n++;
     cross->factor[1].n++;
     TRY(MakeRoom(arena, cross));
@@ -100,37 +103,49 @@ static Status Grow(Arena *arena, Cross *cross, Truncation accuracy, int row)
   return STATUS_OK;
 }
 
-/* Estimates the norm of A - U V^T from a random row, a random column and a grid that is spread over the block and includes its
-   extremes. `row` is set to a row with a large error, or to -1 if all estimates are below the threshold. */
+/* Up to `count` rows or columns where the remainder is not zero by construction, and their rows of U or V. */
+static Status ChooseProbes(Arena *arena, const Cross *cross, int side, int count, Selection *probes, Matrix *part)
+{
+  const Selection landmarks = cross->A->landmarks[side];
+  int            *index, found = 1;
+
+  ARENA_NEW(arena, index, count);
+  index[0] = cross->A->strongest[side];
+  for (int i = 0; i < landmarks.count && found < count; i++)
+    if (!cross->used[side][landmarks.index[i]]) index[found++] = landmarks.index[i];
+  *probes = (Selection){found, index};
+  TRY(MatrixNew(arena, PRECISION_DOUBLE, COLUMN_MAJOR, found, cross->factor[side].n, part));
+  for (int k = 0; k < part->n; k++)
+    for (int i = 0; i < found; i++) MatrixSet(*part, i, k, MatrixGet(cross->factor[side], index[i], k));
+  return STATUS_OK;
+}
+
+/* Estimates the norm of A - U V^T from a random row and a random column, which go where the points are many, and from a grid of
+   landmarks, which go where they are few. `row` is set to a row with a large error, or to -1 if all estimates are below the threshold. */
 static Status Verify(Arena *arena, Cross *cross, double threshold, int *row)
 {
-  const Entries *A    = cross->A;
-  const int      rank = cross->factor[0].n, size[2] = {A->m, A->n}, count = 2 + (int)sqrt(A->m + A->n) / 2;
-  const uint64_t seed = (uint64_t)rank << 32 | (uint64_t)A->m << 12;
-  int           *index[2];
+  const int      size[2] = {cross->A->m, cross->A->n};
+  const uint64_t seed    = (uint64_t)cross->factor[0].n << 32 | (uint64_t)size[0] << 1;
+  Selection      probes[2];
   Matrix         line, grid, part[2];
   double         norm;
 
-  for (int side = 0; side < 2; side++) {
+  for (int side = 0; side < 2; side++)
+    TRY(ChooseProbes(arena, cross, side, 8 + (int)sqrt(size[0] + size[1]) / 3, &probes[side], &part[side]));
+  TRY(MatrixNew(arena, PRECISION_DOUBLE, COLUMN_MAJOR, probes[0].count, probes[1].count, &grid));
+  TRY(Fetch(arena, cross, probes[0], probes[1], grid.data));
+  Gemm(-1, part[0], Transposed(part[1]), ADD, grid);
+  line = MatrixWrap(grid.data, PRECISION_DOUBLE, COLUMN_MAJOR, grid.m * grid.n, 1);
+  norm = MatrixNorm(line) * sqrt((double)size[0] * size[1] / line.m);
+  *row = probes[0].index[Largest(line, -1) % grid.m];
+  for (int side = 0; side < 2 && norm <= threshold; side++) {
     const int at = RandomBelow(seed + (uint64_t)side, size[!side]);
 
     TRY(Residual(arena, cross, side, at, &line, &norm));
+    norm *= sqrt(size[!side]);
     *row = side ? at : Largest(line, -1);
-    if (norm * sqrt(size[!side]) > threshold) return STATUS_OK;
-    ARENA_NEW(arena, index[side], count);
-    TRY(MatrixNew(arena, PRECISION_DOUBLE, COLUMN_MAJOR, count, rank, &part[side]));
-    for (int i = 0; i < count; i++) {
-      const double place = (i - 2 + RandomBelow(seed + 2 * (uint64_t)i + (uint64_t)side, 1024) / 1024.0) / MaxInt(count - 2, 1);
-
-      index[side][i] = i == 0 ? A->strongest[side] : i == 1 ? A->weakest[side] : (int)(place * size[side]);
-      for (int k = 0; k < rank; k++) MatrixSet(part[side], i, k, MatrixGet(cross->factor[side], index[side][i], k));
-    }
   }
-  TRY(MatrixNew(arena, PRECISION_DOUBLE, COLUMN_MAJOR, count, count, &grid));
-  TRY(Fetch(arena, cross, (Selection){count, index[0]}, (Selection){count, index[1]}, grid.data));
-  Gemm(-1, part[0], Transposed(part[1]), ADD, grid);
-  norm = MatrixNorm(grid) / count * sqrt((double)A->m * A->n);
-  *row = norm > threshold ? index[0][Largest(MatrixWrap(grid.data, PRECISION_DOUBLE, COLUMN_MAJOR, count * count, 1), -1) % count] : -1;
+  if (norm <= threshold) *row = -1;
   return isfinite(norm) ? STATUS_OK : STATUS_NOT_FINITE;
 }
 
@@ -140,6 +155,9 @@ Status LowRankCross(Arena *arena, const Entries *A, Truncation accuracy, LowRank
 
   accuracy.floor = fmax(accuracy.floor, 1e-120);
   TRY(MakeRoom(arena, &cross));
+  ARENA_NEW(arena, cross.used[0], A->m + A->n);
+  memset(cross.used[0], 0, (size_t)(A->m + A->n) * sizeof(bool));
+  cross.used[1] = cross.used[0] + A->m;
   for (int row = A->strongest[0], round = 0; row >= 0; round++) {
     const int rank = cross.factor[0].n;
 

@@ -12,7 +12,8 @@ typedef struct {
   Status (*fetch)(const void *context, Arena *arena, Selection rows, Selection columns, double block[]); /* column-major */
   const void *context;
   int         m, n;
-  int         strongest[2], weakest[2]; /* the row and the column where the largest, and the smallest, entry is expected */
+  int         strongest[2]; /* the row and the column where the largest entry is expected */
+  Selection   landmarks[2]; /* rows and columns that are far from one another, the most distinct first */
 } Entries;
 
 /* Declines above the break-even rank, and for a block that is zero only in part: the edge of a compact support runs through it,

@@ -13,8 +13,9 @@ typedef struct {
   int            dim;
   double        *coordinates;
   /* during assembly, by position */
-  PetscInt *unknown;
-  double   *points, *inverse_scale;
+  PetscInt  *unknown;
+  double    *points, *inverse_scale;
+  Landmarks *landmarks; /* by cluster */
 } Kernel;
 
 typedef struct {
@@ -74,9 +75,13 @@ static Status KernelApproximate(void *context, Arena *arena, const Cluster *t, c
   int               near[2];
 
   ClusterNearestPair(t, s, kernel->points, near);
-  const int     far_row = ClusterFarthest(t, kernel->points, near[1]), far_column = ClusterFarthest(s, kernel->points, far_row);
-  const Entries entries = {
-      Fetch, &where, t->size, s->size, {near[0] - t->first, near[1] - s->first}, {far_row - t->first, far_column - s->first}};
+  const Landmarks *rows = &kernel->landmarks[t->id], *columns = &kernel->landmarks[s->id];
+  const Entries    entries = {Fetch,
+                              &where,
+                              t->size,
+                              s->size,
+                              {near[0] - t->first, near[1] - s->first},
+                              {{rows->count, rows->offset}, {columns->count, columns->offset}}};
 
   return LowRankCross(arena, &entries, accuracy, result);
 }
@@ -126,11 +131,13 @@ static PetscErrorCode KernelOpen(void *context, const ClusterTree *tree, double 
 
   PetscFunctionBegin;
   (void)threads;
-  PetscCall(PetscMalloc3(tree->n + 1, &kernel->unknown, (size_t)tree->n * dim, &kernel->points, tree->n, &kernel->inverse_scale));
+  PetscCall(PetscMalloc4(tree->n + 1, &kernel->unknown, (size_t)tree->n * dim, &kernel->points, tree->n, &kernel->inverse_scale,
+                         tree->count, &kernel->landmarks));
   for (int i = 0; i < tree->n; i++) {
     kernel->unknown[i] = tree->unknown[i];
     PetscCall(PetscArraycpy(kernel->points + (size_t)i * dim, kernel->coordinates + (size_t)tree->unknown[i] * dim, dim));
   }
+  ClusterFindLandmarks(tree, kernel->points, kernel->landmarks);
   Status status = FindScale(kernel, tree->n, scale);
 
   if (status == STATUS_OK) status = MeasureAsymmetry(kernel, tree->clusters, &asymmetry);
@@ -146,7 +153,7 @@ static PetscErrorCode KernelClose(void *context)
 {
   Kernel *kernel = context;
 
-  return PetscFree3(kernel->unknown, kernel->points, kernel->inverse_scale);
+  return PetscFree4(kernel->unknown, kernel->points, kernel->inverse_scale, kernel->landmarks);
 }
 
 static PetscErrorCode KernelDestroy(void *context)

@@ -1,4 +1,4 @@
-/* The closest pair of points between two clusters, by branch and bound over their boxes. */
+/* Notable points of clusters: the closest pair between two, by branch and bound over their boxes, and a spread-out few of each. */
 #include "cluster/cluster.h"
 #include <math.h>
 
@@ -65,19 +65,38 @@ void ClusterNearestPair(const Cluster *t, const Cluster *s, const double points[
   Descend(&(Search){points, INFINITY, pair}, t, s);
 }
 
-int ClusterFarthest(const Cluster *t, const double points[], int from)
+/* Picks from the candidates, each time the one that is farthest from those before. */
+static void Spread(const Cluster *t, const double points[], int count, const int candidates[], Landmarks *chosen)
 {
-  const double *x       = points + (size_t)from * (size_t)t->dim;
-  double        largest = -1;
-  int           best    = t->first;
+  const size_t dim = (size_t)t->dim;
+  double       squared[MAX_SONS * MAX_LANDMARKS];
+  int          next = 0;
 
-  for (int i = t->first; i < t->first + t->size; i++) {
-    const double squared = SquaredGap(t->dim, points + (size_t)i * (size_t)t->dim, x, x);
+  for (int i = 0; i < count; i++) squared[i] = INFINITY;
+  for (chosen->count = 0; count && chosen->count < MAX_LANDMARKS && squared[next] > 0;) {
+    const double *x = points + (size_t)(t->first + candidates[next]) * dim;
 
-    if (squared > largest) {
-      largest = squared;
-      best    = i;
+    chosen->offset[chosen->count++] = candidates[next];
+    for (int i = 0; i < count; i++) {
+      const double gap = SquaredGap(t->dim, points + (size_t)(t->first + candidates[i]) * dim, x, x);
+
+      if (gap < squared[i]) squared[i] = gap;
     }
+    for (int i = 0; i < count; i++)
+      if (squared[i] > squared[next]) next = i;
   }
-  return best;
+}
+
+void ClusterFindLandmarks(const ClusterTree *tree, const double points[], Landmarks landmarks[])
+{
+  for (int id = tree->count - 1; id >= 0; id--) {
+    const Cluster *t = &tree->clusters[id];
+    int            candidates[MAX_SONS * MAX_LANDMARKS], count = t->sons ? 0 : MinInt(t->size, MAX_SONS * MAX_LANDMARKS);
+
+    for (int i = 0; i < count; i++) candidates[i] = (int)((double)i * t->size / count);
+    for (int k = 0; k < t->sons; k++)
+      for (int i = 0; i < landmarks[t->son[k]->id].count; i++)
+        candidates[count++] = t->son[k]->first - t->first + landmarks[t->son[k]->id].offset[i];
+    Spread(t, points, count, candidates, &landmarks[id]);
+  }
 }
