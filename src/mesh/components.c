@@ -79,10 +79,8 @@ bool FindComponents(Job *job, Draft *d)
   for (int c = 0; c < d->cell_count; c++) {
     if (d->cells[c].turned) CellReverse(&d->cells[c]);
   }
-  NoteCount(d, "Treating %d open part%s as thin screen", screens);
-  if (screens)
-    Note(d, "%s; %d free %s, one at %s\n", screens > 1 ? "s" : "", rim, d->dim == 3 ? "edges" : "ends",
-         PlaceOf(d, Position(d, example)).text);
+  NoteCount(d, screens > 1 ? "Treating %d open part%s as thin screens" : "Treating %d open part%s as a thin screen", screens);
+  if (screens) Note(d, "; %d free %s, one at %s\n", rim, d->dim == 3 ? "edges" : "ends", PlaceOf(d, Position(d, example)).text);
   return true;
 }
 

@@ -23,6 +23,7 @@ typedef struct {
   bool    *closed;             /* by component */
   Vector   origin;             /* what has been subtracted from the nodes */
   double   diameter, rounding; /* of the bounding box; the error in a coordinate of the input */
+  bool     single_precision;   /* the input may have been rounded to it */
   double   area, volume;
   struct {
     int merged, unused, flat, repeated, hanging, parted;

@@ -11,14 +11,14 @@ static bool DecodeIfText(Job *job, Bytes *content)
 }
 
 static const Format formats[] = {
-    {"msh", SOURCE_MESH, PrepareMsh},    {"stl", SOURCE_MESH, PrepareStl},  {"geo", SOURCE_SCRIPT, DecodeText},
-    {"step", SOURCE_CAD, DecodeText},    {"stp", SOURCE_CAD, DecodeText},   {"brep", SOURCE_CAD, DecodeText},
-    {"iges", SOURCE_CAD, DecodeText},    {"igs", SOURCE_CAD, DecodeText},   {"vtk", SOURCE_MESH, DecodeIfText},
-    {"unv", SOURCE_MESH, DecodeText},    {"mesh", SOURCE_MESH, DecodeText}, {"bdf", SOURCE_MESH, DecodeText},
-    {"nas", SOURCE_MESH, DecodeText},    {"dat", SOURCE_MESH, DecodeText},  {"diff", SOURCE_MESH, DecodeText},
-    {"ply", SOURCE_MESH, DecodeIfText},  {"ply2", SOURCE_MESH, DecodeText}, {"wrl", SOURCE_MESH, DecodeText},
-    {"vrml", SOURCE_MESH, DecodeText},   {"iv", SOURCE_MESH, DecodeText},   {"p3d", SOURCE_MESH, DecodeText},
-    {"geom", SOURCE_MESH, DecodeText},   {"off", SOURCE_MESH, DecodeText},  {"med", SOURCE_MESH, DecodeIfText},
+    {"msh", SOURCE_MESH, PrepareMsh},       {"stl", SOURCE_MESH, PrepareStl},    {"geo", SOURCE_SCRIPT, DecodeText},
+    {"step", SOURCE_CAD, DecodeText},       {"stp", SOURCE_CAD, DecodeText},     {"brep", SOURCE_CAD, DecodeText},
+    {"iges", SOURCE_CAD, DecodeText},       {"igs", SOURCE_CAD, DecodeText},     {"vtk", SOURCE_MESH, DecodeIfText},
+    {"unv", SOURCE_MESH, PrepareUniversal}, {"mesh", SOURCE_MESH, PrepareMedit}, {"bdf", SOURCE_MESH, PrepareNastran},
+    {"nas", SOURCE_MESH, PrepareNastran},   {"ply", SOURCE_MESH, PreparePly},    {"ply2", SOURCE_MESH, PreparePly2},
+    {"wrl", SOURCE_MESH, PrepareVrml},      {"vrml", SOURCE_MESH, PrepareVrml},  {"iv", SOURCE_MESH, PrepareVrml},
+    {"dat", SOURCE_MESH, DecodeText},       {"diff", SOURCE_MESH, DecodeText},   {"p3d", SOURCE_MESH, DecodeText},
+    {"geom", SOURCE_MESH, DecodeText},      {"off", SOURCE_MESH, DecodeText},    {"med", SOURCE_MESH, DecodeIfText},
     {"cgns", SOURCE_MESH, DecodeIfText},
 };
 

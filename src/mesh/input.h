@@ -27,8 +27,15 @@ bool ReadToEnd(Job *job, int descriptor, Bytes *bytes);
 bool DecodeText(Job *job, Bytes *text); /* to UTF-8 with Unix line ends, the last line included */
 void TrimLines(Bytes *text);            /* drops blank lines, and the blanks around the others */
 
+/* msh.c, stl.c and endings.c */
 bool PrepareMsh(Job *job, Bytes *content);
 bool PrepareStl(Job *job, Bytes *content);
+bool PrepareNastran(Job *job, Bytes *content);
+bool PrepareMedit(Job *job, Bytes *content);
+bool PrepareUniversal(Job *job, Bytes *content);
+bool PrepareVrml(Job *job, Bytes *content);
+bool PreparePly(Job *job, Bytes *content);
+bool PreparePly2(Job *job, Bytes *content);
 
 /* formats.c */
 bool PrepareInput(Job *job, const char path[], Bytes *content, const Format **format);

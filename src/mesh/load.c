@@ -46,7 +46,8 @@ static bool Load(Job *job, const void *input, Draft *d)
   free(reply.data);
   NEED(success);
   if (r->mesh_size > 0 && format->kind == SOURCE_MESH) Note(d, "Ignored the mesh size, as the file is a mesh already\n");
-  d->dim = r->dim > 0 ? (int)r->dim : 0;
+  d->single_precision = format->prepare == PrepareStl;
+  d->dim              = r->dim > 0 ? (int)r->dim : 0;
   return DraftRepair(job, d);
 }
 

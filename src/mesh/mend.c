@@ -2,16 +2,23 @@
    and splitting that neighbour closes the surface again. */
 #include "mesh/draft.h"
 
+static bool IsFlat(const Draft *d, const Cell *cell)
+{
+  const double span = Span(d, d->dim, cell->corner);
+
+  if (span == 0 || d->dim == 2) return span == 0;
+  const double height = Length(CellNormal(d, cell)) / span;
+  if (height <= NEGLIGIBLE * span + d->rounding) return true;
+  /* Seven digits leave a flat triangle some height, and may fold it over its neighbour. */
+  return d->single_precision && height <= fmin(1e-6 * (Length(d->origin) + d->diameter / 2), CrackWidth(d, cell) / 2);
+}
+
 bool DropFlatCells(Job *job, Draft *d)
 {
   int count = 0;
 
   for (int c = 0; c < d->cell_count; c++) {
-    const double span = Span(d, d->dim, d->cells[c].corner);
-
-    if (span > 0 && (d->dim == 2 || Length(CellNormal(d, &d->cells[c])) / span > NEGLIGIBLE * span + d->rounding)) {
-      d->cells[count++] = d->cells[c];
-    }
+    if (!IsFlat(d, &d->cells[c])) d->cells[count++] = d->cells[c];
   }
   d->repairs.flat += d->cell_count - count;
   d->cell_count = count;

@@ -59,6 +59,7 @@ static void SaveInput(Task *task)
 
   (void)snprintf(buffer, sizeof(buffer), "%s/hchol-XXXXXX", base && !access(base, W_OK) ? base : "/tmp");
   if (!mkdtemp(buffer) || !realpath(buffer, folder)) Quit("no temporary folder %s: %s", buffer, strerror(errno));
+  task->folder = folder;
   (void)snprintf(task->copy, sizeof(task->copy), "%s/input.%s", folder, task->extension);
   FILE *file = fopen(task->copy, "wb");
   for (size_t count; file && (count = fread(buffer, 1, sizeof(buffer), stdin)) > 0;) task->size += fwrite(buffer, 1, count, file);

@@ -68,20 +68,29 @@ static void LimitReading(size_t size)
   if (usage) (void)fclose(usage);
 }
 
+/* As it starts, Gmsh's toolkit saves preferences in the home folder; the private one stands in for it. */
+static void StartGmsh(const Task *task)
+{
+  const char *users = getenv("HOME");
+  char       *home  = users ? strdup(users) : NULL;
+  int         error;
+
+  setenv("HOME", task->folder, 1);
+#if GMSH_API_VERSION_MAJOR > 4 || GMSH_API_VERSION_MINOR >= 9
+  GMSH(gmshInitialize, 0, NULL, 0, 0);
+#else
+  GMSH(gmshInitialize, 0, NULL, 0);
+#endif
+  if (home) setenv("HOME", home, 1);
+  free(home);
+  gmshLoggerStart(&error);
+}
+
 void OpenModel(const Task *task)
 {
-  const struct rlimit no_core = {0};
-  int                 error;
-
   current = task;
-  setrlimit(RLIMIT_CORE, &no_core);
-  GMSH(gmshInitialize, 0, NULL, 0
-#if GMSH_API_VERSION_MAJOR > 4 || GMSH_API_VERSION_MINOR >= 9
-       ,
-       0
-#endif
-  );
-  gmshLoggerStart(&error);
+  setrlimit(RLIMIT_CORE, &(struct rlimit){0});
+  StartGmsh(task);
   GMSH(gmshOptionSetNumber, "General.Terminal", 0);
   GMSH(gmshOptionSetNumber, "General.NoPopup", 1);
   GMSH(gmshOptionSetNumber, "General.AbortOnError", 0);

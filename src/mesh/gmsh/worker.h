@@ -6,7 +6,7 @@
 #include <stdio.h>
 
 typedef struct {
-  const char *extension, *original, *groups;
+  const char *extension, *original, *groups, *folder;
   bool        is_mesh, is_script;
   int         dim;
   double      mesh_size; /* 0 for the default */
