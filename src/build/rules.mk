@@ -93,7 +93,7 @@ sanitize:
 	  CFLAGS='-O1 -g -fsanitize=address,undefined -fno-sanitize-recover=all' test
 
 ALL_C  := $(shell find src include tests tutorials -name '*.[ch]')
-PYTHON := $(shell find src tests tutorials -name '*.py')
+PYTHON := $(shell find src tests tutorials -name '*.py') tests/bench/run
 lint: $(addprefix tidy/,$(filter %.c,$(ALL_C)))
 	clang-format --dry-run --Werror $(ALL_C)
 	/usr/bin/python3 -m flake8 --max-line-length 120 $(PYTHON)

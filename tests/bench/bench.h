@@ -1,0 +1,86 @@
+/* What the benchmarks share. */
+#pragma once
+#include "plugin/shellimpl.h"
+#include "problems.h"
+#include <hcholbem.h>
+
+/* Shows the best of several runs: noise only ever adds time. */
+#define FASTEST(seconds, runs, statement)                                                                                                  \
+  do {                                                                                                                                     \
+    (seconds) = INFINITY;                                                                                                                  \
+    for (int run_ = 0; run_ < (runs); run_++) {                                                                                            \
+      const double start_ = MPI_Wtime();                                                                                                   \
+      statement;                                                                                                                           \
+      (seconds) = fmin(seconds, MPI_Wtime() - start_);                                                                                     \
+    }                                                                                                                                      \
+  } while (0)
+
+/* A line of output for tests/bench/run. */
+static inline void Report(const char *name, double value)
+{
+  CHECK_OK(PetscPrintf(PETSC_COMM_WORLD, "@ %s %.6e\n", name, value));
+}
+
+/* Not yet assembled: the operator on -mesh at -degree and -refine, or the kernel matrix on -points, or the Laplacian on -side^-dim. */
+static inline Mat Workload(Points *points)
+{
+  char         path[PETSC_MAX_PATH_LEN] = "";
+  PetscInt     degree = 2, refine = 0, n = 0, side = 0, dim = 2;
+  HCholSurface coarse, surface;
+  Mat          A;
+
+  CHECK_OK(PetscOptionsGetString(NULL, NULL, "-mesh", path, sizeof(path), NULL) ||
+           PetscOptionsGetInt(NULL, NULL, "-degree", &degree, NULL));
+  CHECK_OK(PetscOptionsGetInt(NULL, NULL, "-refine", &refine, NULL) || PetscOptionsGetInt(NULL, NULL, "-points", &n, NULL));
+  CHECK_OK(PetscOptionsGetInt(NULL, NULL, "-side", &side, NULL) || PetscOptionsGetInt(NULL, NULL, "-dim", &dim, NULL));
+  if (side) return Laplacian(PETSC_COMM_WORLD, (int)dim, side, DIRICHLET);
+  if (n) {
+    if (!points->x) *points = PointsCreate(SPHERE, EXPONENTIAL, n);
+    return KernelMatrix(PETSC_COMM_WORLD, points);
+  }
+  CHECK_OK(HCholSurfaceCreateFromFile(PETSC_COMM_WORLD, path, &coarse) || HCholSurfaceRefine(coarse, refine, &surface));
+  CHECK_OK(MatCreateHypersingular(surface, degree, PETSC_DECIDE, &A) || MatSetFromOptions(A));
+  CHECK_OK(HCholSurfaceDestroy(&coarse) || HCholSurfaceDestroy(&surface));
+  return A;
+}
+
+typedef struct {
+  double setup, solve, megabytes, iterations;
+} Run;
+
+/* One right-hand side, with a solver that is then destroyed. */
+static inline Run TimeSolver(KSP ksp)
+{
+  PetscInt  iterations;
+  PetscBool ours;
+  HCholInfo info = {0};
+  Run       run;
+  Mat       A;
+
+  CHECK_OK(KSPGetOperators(ksp, &A, NULL));
+  Vec                b = RandomVector(A, 1), x = RandomVector(A, 2);
+  KSPConvergedReason reason;
+
+  FASTEST(run.setup, 1, CHECK_OK(KSPSetUp(ksp) || KSPSetUpOnBlocks(ksp)));
+  FASTEST(run.solve, 1, CHECK_OK(KSPSolve(ksp, b, x)));
+  CHECK_OK(KSPGetIterationNumber(ksp, &iterations) || KSPGetConvergedReason(ksp, &reason));
+  CHECK_OK(PetscObjectTypeCompare((PetscObject)PCOf(ksp), PCHCHOL, &ours));
+  if (ours) CHECK_OK(PCHCholGetInfo(PCOf(ksp), &info));
+  if (ours) Report("fullest_factor_share", info.max_bytes / info.bytes);
+  if (reason < 0) run.solve = INFINITY;
+  run.megabytes  = info.bytes / 1e6;
+  run.iterations = (double)iterations;
+  CHECK_OK(VecDestroy(&b) || VecDestroy(&x) || KSPDestroy(&ksp));
+  return run;
+}
+
+static inline Run Faster(Run a, Run b)
+{
+  return a.setup + a.solve <= b.setup + b.solve ? a : b;
+}
+
+static inline void ReportRun(const char *name, Run run)
+{
+  CHECK_OK(PetscPrintf(PETSC_COMM_WORLD, "@ %s_setup %.6e\n@ %s_solve %.6e\n@ %s_megabytes %.6e\n@ %s_iterations %.0f\n", name, run.setup,
+                       name, run.solve, name, run.megabytes, name, run.iterations));
+}
