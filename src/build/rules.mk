@@ -17,7 +17,7 @@ GMSH_LIBS    ?= -lgmsh
 
 INCLUDES := -Iinclude -Isrc -Itests $(patsubst -I%,-isystem %,$(filter -I%,$(PETSC_CFLAGS) $(BLAS_CFLAGS) $(GMSH_CFLAGS)))
 LANGUAGE := -std=c11 -D_GNU_SOURCE -DHCHOL_VERSION='"$(VERSION)"' -fopenmp
-WARNINGS := -Wall -Wextra -Wstrict-prototypes -Wmissing-prototypes
+WARNINGS := -Wall -Wextra -Wno-missing-field-initializers -Wstrict-prototypes -Wmissing-prototypes
 COMPILE   = $(CC) $(LANGUAGE) $(INCLUDES) $(WARNINGS) -fPIC -fno-semantic-interposition -fno-math-errno -ffp-contract=fast $(CPPFLAGS) $(CFLAGS) -MMD -MP
 LINK      = $(CC) -fopenmp $(CFLAGS) $(LDFLAGS)
 LIBS     := $(BLAS_LIBS) $(PETSC_LIBS) -lm -ldl

@@ -20,6 +20,10 @@ static Status SolveLeaf(Arithmetic *work, const Update *S, const Block *L, Block
 
   if (smallest || (low_rank && limit <= SMALL_BLOCK)) TRY(UpdateToDense(work->arena, S, S->precision, &D));
   if (low_rank) {
+    if (work->smooth) {
+      work->truncation.exact[0] = work->smooth + t->first;
+      work->truncation.exact[1] = work->smooth + s->first;
+    }
     const LinearMap map = UpdateAsMap(S);
     LowRank         factors;
     double          dropped;

@@ -10,11 +10,12 @@ typedef struct {
 } Partition;
 
 typedef struct {
-  Partition  partition;
-  Truncation truncation;
-  Arena     *arena;
-  Arena      store;   /* holds the new blocks */
-  double     dropped; /* the largest error of a truncation so far */
+  Partition     partition;
+  Truncation    truncation;
+  Arena        *arena;
+  Arena         store;   /* holds the new blocks */
+  double        dropped; /* the largest error of a truncation so far */
+  const double *smooth;  /* by position, or NULL: a vector on which every truncation is exact */
 } Arithmetic;
 
 /* X = S L^-T, for a diagonal block L of a factor; or X = S if L is NULL, and then of a diagonal block the lower triangle only. */

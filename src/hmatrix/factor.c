@@ -32,7 +32,12 @@ static Status FactorTile(void *context, Arena *arena, int i, int j)
 {
   Factorization *f         = context;
   Block *const  *pivot_row = TilingOwns(f->L->tiling, j) ? HMatrixRow(f->L, j) : f->borrowed;
-  Arithmetic     work      = {f->accuracy.partition, TileTruncation(f->accuracy, f->scales[i], f->scales[j]), arena, {0}, 0};
+  Arithmetic     work      = {f->accuracy.partition,
+                              TileTruncation(f->accuracy, f->scales[i], f->scales[j]),
+                              arena,
+                              {0},
+                              0,
+                     f->accuracy.keep_smooth ? f->problem->smooth : NULL};
   Update         S;
   Block         *tile;
   Status         status = ProblemGetTile(arena, f->problem, i, j, f->accuracy.precision, &S);

@@ -25,6 +25,7 @@ typedef struct {
   int       rank; /* a cap, if positive */
   Precision precision;
   Partition partition;
+  bool      keep_smooth; /* whether truncations are exact on the smooth vector, which halves the iterations of a coarse factor */
 } Accuracy;
 
 /* Collective. Fills in a TileScale for each tile, or finds that a leaf is not definite. */

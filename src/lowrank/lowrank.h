@@ -10,8 +10,9 @@ typedef struct {
 
 /* Singular values are dropped below `relative` times the largest one, that threshold being clamped to [floor, ceiling]. */
 typedef struct {
-  double relative, floor, ceiling;
-  int    rank; /* at most this many are kept, if it is positive */
+  double        relative, floor, ceiling;
+  int           rank;     /* at most this many are kept, if it is positive */
+  const double *exact[2]; /* or NULL: the error E must have exact[0]^T E = 0 and E exact[1] = 0, nearly; not with a rank cap */
 } Truncation;
 
 static inline double TruncationThreshold(Truncation truncation, double largest)

@@ -4,13 +4,13 @@
 #include "dense/cholesky.h"
 #include "lowrank/basis.h"
 #include "lowrank/lowrank.h"
-#include <math.h>
 
 enum { PANEL = 16, SPARE = 4 }; /* the SPARE newest columns must be negligible */
 
 typedef struct {
   Matrix Q, Z;              /* row-major, with room for Q.rs columns */
   double largest, residual; /* estimates of the norms of A and of A - Q Z^T */
+  int    pinned;            /* leading columns that are kept whatever their size */
 } Range;
 
 static double Threshold(Truncation truncation, double largest, Precision precision)
@@ -47,12 +47,38 @@ static double LargestEigenvalue(Matrix G)
   return norm;
 }
 
+static void SetUnitColumn(const double *values, Matrix column)
+{
+  const Matrix v = MatrixWrap((double *)values, PRECISION_DOUBLE, COLUMN_MAJOR, column.m, 1);
+
+  MatrixCopy(1 / MatrixNorm(v), v, OVERWRITE, column);
+}
+
+/* Starts Q with the left vector on which the result must be exact, and with A times the right one, which is the first column of Y. */
+static Status Pin(Arena *arena, Truncation truncation, Matrix *Y, Range *range)
+{
+  const Matrix image = Columns(*Y, 0, 1);
+
+  range->Q.n = 1;
+  SetUnitColumn(truncation.exact[0], range->Q);
+  const double before = MatrixNorm(image);
+
+  TRY(ProjectOut(arena, range->Q, image));
+  const double after = MatrixNorm(image);
+
+  if (after > fmax(truncation.floor, 0.01 * before)) MatrixCopy(1 / after, image, OVERWRITE, Columns(range->Q, range->Q.n++, 1));
+  range->pinned = range->Q.n;
+  *Y            = Columns(*Y, 2, Y->n - 2);
+  return STATUS_OK;
+}
+
 /* Adds up to `width` columns to Q and Z, and sets range->residual. */
 static Status Extend(Arena *arena, const LinearMap *A, Truncation truncation, int width, Range *range)
 {
-  const int known = range->Q.n;
-  Matrix    X, Y, G;
-  int       found;
+  const int  known = range->Q.n;
+  const bool pin   = !known && truncation.exact[0];
+  Matrix     X, Y, G;
+  int        found = 0;
 
   TRY(Reserve(arena, known + width, &range->Q));
   TRY(Reserve(arena, known + width, &range->Z));
@@ -61,20 +87,24 @@ static Status Extend(Arena *arena, const LinearMap *A, Truncation truncation, in
   TRY(MatrixNew(arena, A->precision, ROW_MAJOR, A->n, width, &X));
   TRY(MatrixNew(arena, A->precision, ROW_MAJOR, A->m, width, &Y));
   MatrixRandom((uint32_t)known * 0x01000193U + (uint32_t)A->m, X);
+  if (pin) SetUnitColumn(truncation.exact[1], Columns(X, 0, 1));
   TRY(A->apply(A->context, arena, false, X, Y));
+  if (pin && MatrixNorm(Y) / sqrt(width) > truncation.floor) TRY(Pin(arena, truncation, &Y, range));
   TRY(ProjectOut(arena, range->Q, Y));
-  range->residual = MatrixNorm(Y) / sqrt(width);
+  range->residual = MatrixNorm(Y) / sqrt(Y.n);
   if (!isfinite(range->residual)) return STATUS_NOT_FINITE;
   if (range->residual > Threshold(truncation, range->largest, A->precision)) {
-    TRY(Orthonormalize(arena, range->Q, Y, Columns(range->Q, known, width), &found));
-    const Matrix Z = Columns(range->Z, known, found);
+    TRY(Orthonormalize(arena, range->Q, Y, Columns(range->Q, range->Q.n, Y.n), &found));
+    if (!found || found >= SPARE) range->residual = 0;
+  }
+  range->Z.n     = range->Q.n += found;
+  const Matrix Z = Columns(range->Z, known, range->Z.n - known);
 
-    range->Q.n = range->Z.n = known + found;
-    if (found) TRY(A->apply(A->context, arena, true, Columns(range->Q, known, found), Z));
+  if (Z.n) {
+    TRY(A->apply(A->context, arena, true, Columns(range->Q, known, Z.n), Z));
     TRY(Gram(arena, Z, &G));
     range->largest = fmax(range->largest, sqrt(LargestEigenvalue(G)));
-    if (!found || found >= SPARE) range->residual = 0;
-    for (int j = found - SPARE; found >= SPARE && j < found; j++) range->residual = fmax(range->residual, sqrt(MatrixGet(G, j, j)));
+    for (int j = Z.n - SPARE; found >= SPARE && j < Z.n; j++) range->residual = fmax(range->residual, sqrt(MatrixGet(G, j, j)));
   }
   ArenaRelease(arena, mark);
   return STATUS_OK;
@@ -84,32 +114,33 @@ static Status Extend(Arena *arena, const LinearMap *A, Truncation truncation, in
 static Status Select(Arena *arena, const Range *range, Truncation truncation, LowRank *result, double *dropped)
 {
   const Precision precision = range->Q.precision;
-  const int       n         = range->Q.n;
+  const int       pinned = range->pinned, n = range->Q.n - pinned;
   Matrix          G, L, W, weights;
   double         *remaining, rest = 0;
   int            *pivot, rank;
 
-  TRY(Gram(arena, range->Z, &G));
+  TRY(Gram(arena, Columns(range->Z, pinned, n), &G));
   TRY(MatrixNew(arena, PRECISION_DOUBLE, COLUMN_MAJOR, n, n, &L));
   ARENA_NEW(arena, remaining, n);
   ARENA_NEW(arena, pivot, n);
   const double threshold = Threshold(truncation, range->largest, precision);
 
-  rank = PivotedCholesky(G, threshold * threshold, truncation.rank > 0 ? truncation.rank : n, L, pivot, remaining);
+  rank = PivotedCholesky(G, threshold * threshold, truncation.rank > 0 ? truncation.rank - pinned : n, L, pivot, remaining);
   for (int i = 0; i < n; i++) rest += fmax(remaining[i], 0);
   if (dropped) *dropped = sqrt(rest) + range->residual;
-  if (rank == n) {
-    *result = (LowRank){range->Q, range->Z};
+  if (rank == n || !rank) {
+    *result = (LowRank){Columns(range->Q, 0, pinned + rank), Columns(range->Z, 0, pinned + rank)};
     return STATUS_OK;
   }
   TRY(MatrixNew(arena, PRECISION_DOUBLE, ROW_MAJOR, n, rank, &G));
   TRY(MatrixNew(arena, PRECISION_DOUBLE, ROW_MAJOR, n, rank, &W));
   MatrixCopy(1, Columns(L, 0, rank), OVERWRITE, G);
   TRY(Orthonormalize(arena, Columns(W, 0, 0), G, W, &rank));
-  TRY(MatrixNew(arena, precision, ROW_MAJOR, n, rank, &weights));
-  MatrixCopy(1, Columns(W, 0, rank), OVERWRITE, weights);
-  TRY(MatrixNew(arena, precision, ROW_MAJOR, range->Q.m, rank, &result->U));
-  TRY(MatrixNew(arena, precision, ROW_MAJOR, range->Z.m, rank, &result->V));
+  TRY(MatrixNew(arena, precision, ROW_MAJOR, pinned + n, pinned + rank, &weights));
+  MatrixIdentity(weights);
+  MatrixCopy(1, Columns(W, 0, rank), OVERWRITE, Columns(Rows(weights, pinned, n), pinned, rank));
+  TRY(MatrixNew(arena, precision, ROW_MAJOR, range->Q.m, weights.n, &result->U));
+  TRY(MatrixNew(arena, precision, ROW_MAJOR, range->Z.m, weights.n, &result->V));
   Gemm(1, range->Q, weights, OVERWRITE, result->U);
   Gemm(1, range->Z, weights, OVERWRITE, result->V);
   return STATUS_OK;
@@ -119,7 +150,7 @@ Status LowRankSample(Arena *arena, const LinearMap *A, Truncation truncation, in
 {
   const int wanted = truncation.rank > 0 ? MinInt(truncation.rank, limit) : limit;
   const int most   = MinInt(MinInt(A->m, A->n), wanted + wanted / 4 + 2 * SPARE);
-  Range     range  = {MatrixWrap(NULL, A->precision, ROW_MAJOR, A->m, 0), MatrixWrap(NULL, A->precision, ROW_MAJOR, A->n, 0), 0, 0};
+  Range     range  = {MatrixWrap(NULL, A->precision, ROW_MAJOR, A->m, 0), MatrixWrap(NULL, A->precision, ROW_MAJOR, A->n, 0), 0, 0, 0};
   bool      converged;
 
   do { /* panels widen with the rank, as wide products run faster */

@@ -113,6 +113,7 @@ static Accuracy ChooseAccuracy(const HChol *hchol, const Operand *operand, const
             tolerance, capped ? (int)options->rank : 0, PRECISION_SINGLE, {operand->eta, 0, hchol->layout->tree->clusters->domain}};
 
   if (!capped) accuracy.partition = (Partition){fmax(operand->eta, Env("ETA", 16)), (int)Env("WEAK", 256), accuracy.partition.keep_zeros};
+  accuracy.keep_smooth = !capped && tolerance > 1e-4;
   for (int i = 0; i < hchol->layout->tiling->count; i++) {
     const TileScale scale = replica->scales[i];
 

@@ -33,6 +33,25 @@ static void Check(Arena *arena, Precision precision, int m, int n, double decay,
   ArenaRelease(arena, (ArenaMark){0});
 }
 
+/* A coarse truncation of a random matrix with a constant part is exact on the vectors that it is given. */
+static void CheckExactVectors(Arena *arena)
+{
+  enum { M = 70, N = 45 };
+  double       left[M], right[N], image[M] = {0}, transposed[N] = {0}, entries[M * N];
+  const Matrix A = MatrixWrap(entries, PRECISION_DOUBLE, COLUMN_MAJOR, M, N);
+  LowRank      result;
+  uint64_t     seed = 5;
+
+  for (int i = 0; i < M; i++) left[i] = 1 + Uniform(&seed);
+  for (int j = 0; j < N; j++) right[j] = 1 + Uniform(&seed);
+  for (int i = 0; i < M * N; i++) entries[i] = Uniform(&seed);
+  CHECK_OK(LowRankFromDense(arena, A, (Truncation){0.5, 0, INFINITY, 0, {left, right}}, N, &result, NULL));
+  Gemm(-1, result.U, Transposed(result.V), ADD, A);
+  Gemv(1, A, right, image, left, transposed);
+  CHECK(result.U.n == 2 && MatrixNorm(A) > 1, "rank %d", result.U.n);
+  for (int i = 0; i < M; i++) CHECK_BELOW(fabs(image[i]) + fabs(transposed[i % N]), 1e-12);
+}
+
 int main(void)
 {
   static const int    sizes[]  = {0, 1, 2, 17, 60, 300};
@@ -47,6 +66,7 @@ int main(void)
             Check(&arena, (Precision)p, sizes[i], sizes[j], decays[d], (Truncation){pow(0.11, digits), 0, INFINITY, 0});
         Check(&arena, PRECISION_DOUBLE, sizes[i], sizes[j], decays[d], (Truncation){1e-13, 0, INFINITY, 9});
       }
+  CheckExactVectors(&arena);
   ArenaDestroy(&arena);
   return 0;
 }

@@ -57,6 +57,7 @@ int main(int argc, char **argv)
     Mat W, S;
 
     CHECK_OK(MatCreateHypersingular(surface, degree, alphas[i], &W) || MatCreateHypersingularSaddle(surface, degree, alphas[i], &S));
+    if (alphas[i] == 0) CHECK_OK(MatHCholSetTolerance(W, 1e-10)); /* the factor does not see the projection that makes W singular */
     Assemble(W), Assemble(S);
     CHECK_BELOW(SolveOnce(W, "", 2e-8), 12);
     CHECK_BELOW(SolveOnce(S, "-ksp_type gmres -ksp_pc_side right", 2e-8), 12);
