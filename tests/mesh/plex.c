@@ -6,9 +6,13 @@
 
 static void VerifyPlex(const char label[], DM dm, Expected e)
 {
-  HCholSurface s;
-  DM           distributed;
+  HCholSurface     s;
+  DM               distributed;
+  PetscPartitioner partitioner;
 
+  /* The default, PT-Scotch, crashes in Debian's PETSc with 64-bit indices. */
+  CHECK_OK(DMPlexGetPartitioner(dm, &partitioner));
+  CHECK_OK(PetscPartitionerSetType(partitioner, PETSCPARTITIONERSIMPLE));
   CHECK_OK(DMPlexDistribute(dm, 1, NULL, &distributed));
   CHECK_OK(HCholSurfaceCreateFromDMPlex(distributed ? distributed : dm, &s));
   CHECK(!strstr(s->notes, "Merged") && !strstr(s->notes, "repeated"), "%s", s->notes);
