@@ -7,6 +7,7 @@
 #endif
 
 /* options.c */
+PetscErrorCode ToolInitialize(int *argc, char ***argv, const char help[]);
 PetscErrorCode OptionsGetText(const char option[], const char *text[]);
 PetscErrorCode OptionsRequireValues(const char *const options[]);
 PetscErrorCode OptionsGetOutput(const char option[], const char input[], const char *path[]);

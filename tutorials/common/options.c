@@ -1,9 +1,18 @@
-/* Checks on the command line that PETSc leaves to the program. */
+/* The start of a tool, and the checks on its command line that PETSc leaves to the program. */
 #include "common.h"
 #include <errno.h>
 #include <libgen.h>
 #include <sys/stat.h>
 #include <unistd.h>
+
+/* Without mpiexec, Open MPI starts a daemon in case the program spawns ranks, and fails if it finds no ssh. The tools spawn none. */
+PetscErrorCode ToolInitialize(int *argc, char ***argv, const char help[])
+{
+  (void)setenv("OMPI_MCA_ess_singleton_isolated", "1", 0);
+  PetscCall(PetscInitialize(argc, argv, NULL, help));
+  PetscCall(HCholInitializePackage());
+  return PETSC_SUCCESS;
+}
 
 /* The value at its full length, or NULL if the option is absent. It belongs to the options database. */
 PetscErrorCode OptionsGetText(const char option[], const char *text[])

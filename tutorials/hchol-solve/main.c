@@ -45,8 +45,7 @@ int main(int argc, char **argv)
   Outputs outputs;
 
   PetscFunctionBeginUser;
-  PetscCall(PetscInitialize(&argc, &argv, NULL, help));
-  PetscCall(HCholInitializePackage());
+  PetscCall(ToolInitialize(&argc, &argv, help));
   PetscCall(ProblemSetFromOptions(&problem));
   PetscCall(OutputsSetFromOptions(problem.mesh, &outputs));
   if (problem.mesh) PetscCall(Run(&problem, &outputs));

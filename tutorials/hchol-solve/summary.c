@@ -7,12 +7,12 @@ static PetscErrorCode PrintCost(const Flow *flow)
   const PetscReal dense = sizeof(PetscScalar) * PetscSqr((PetscReal)flow->unknowns);
 
   PetscFunctionBeginUser;
-  PetscCall(PetscPrintf(comm, "Memory      operator %.1f MB (dense: %.1f MB)", flow->matrix.bytes / 1e6, dense / 1e6));
-  if (flow->has_factor) PetscCall(PetscPrintf(comm, ", factor %.1f MB", flow->factor.bytes / 1e6));
+  PetscCall(PetscPrintf(comm, "Memory      operator %.2f MB (dense: %.2f MB)", flow->matrix.bytes / 1e6, dense / 1e6));
+  if (flow->has_factor) PetscCall(PetscPrintf(comm, ", factor %.2f MB", flow->factor.bytes / 1e6));
   PetscCall(PetscPrintf(comm, ", peak resident %.0f MB\n", flow->resident / 1e6));
   if (PetscGlobalSize > 1) {
-    PetscCall(PetscPrintf(comm, "            the fullest of %d ranks: operator %.1f MB", PetscGlobalSize, flow->matrix.max_bytes / 1e6));
-    if (flow->has_factor) PetscCall(PetscPrintf(comm, ", factor %.1f MB", flow->factor.max_bytes / 1e6));
+    PetscCall(PetscPrintf(comm, "            the fullest of %d ranks: operator %.2f MB", PetscGlobalSize, flow->matrix.max_bytes / 1e6));
+    if (flow->has_factor) PetscCall(PetscPrintf(comm, ", factor %.2f MB", flow->factor.max_bytes / 1e6));
     PetscCall(PetscPrintf(comm, ", peak resident %.0f MB\n", flow->max_resident / 1e6));
   }
   PetscCall(PetscPrintf(comm, "Seconds     mesh %.2f, assemble %.2f, factor %.2f, solve %.2f\n", flow->seconds.mesh, flow->seconds.assemble,

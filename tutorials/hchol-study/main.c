@@ -50,7 +50,7 @@ static PetscErrorCode GetLists(Study *study)
   PetscFunctionBeginUser;
   if (study->kind == STUDY_KSP) {
     study->degrees    = (IntegerList){1, {study->problem.degree}};
-    study->tolerances = (RealList){2, {1e-1, 1e-3}};
+    study->tolerances = (RealList){2, {1e-2, 1e-4}};
     for (PetscInt k = 0; k <= study->problem.refine && k < MAX_LIST; k++) study->refinements.values[study->refinements.count++] = k;
     PetscCall(GetIntegers("-degrees", 1, &study->degrees));
     PetscCall(GetIntegers("-refinements", 0, &study->refinements));
@@ -75,7 +75,7 @@ static PetscErrorCode StudySetFromOptions(Study *study)
   PetscCall(OptionsDescribe("-ranks", "inverse, cholesky: caps on the block rank; 2,4,9,16 if not given", "PCHCholSetRank"));
   PetscCall(OptionsDescribe("-degrees", "ksp: polynomial degrees; that of -degree if not given", NULL));
   PetscCall(OptionsDescribe("-refinements", "ksp: levels of refinement; from 0 to -refine if not given", NULL));
-  PetscCall(OptionsDescribe("-tolerances", "ksp: tolerances of the factor; 0.1,0.001 if not given", "PCHCholSetTolerance"));
+  PetscCall(OptionsDescribe("-tolerances", "ksp: tolerances of the factor; 0.01,0.0001 if not given", "PCHCholSetTolerance"));
   PetscOptionsEnd();
   PetscCall(OptionsRequireValues((const char *const[]){"-ranks", "-degrees", "-refinements", "-tolerances", NULL}));
   PetscCall(GetLists(study));
@@ -95,8 +95,7 @@ int main(int argc, char **argv)
   Study study;
 
   PetscFunctionBeginUser;
-  PetscCall(PetscInitialize(&argc, &argv, NULL, help));
-  PetscCall(HCholInitializePackage());
+  PetscCall(ToolInitialize(&argc, &argv, help));
   PetscCall(StudySetFromOptions(&study));
   if (study.problem.mesh) {
     PetscCall(study.kind == STUDY_KSP ? StudySolvers(&study) : StudyRanks(&study));
