@@ -18,6 +18,12 @@ void GraphDestroy(Graph *graph)
   free(graph->neighbour);
 }
 
+/* A vertex with very many neighbours would make all distances short, so it counts as a component of its own. */
+static bool IsHub(const Graph *graph, int v)
+{
+  return graph->start[v + 1] - graph->start[v] > 64 + 16 * graph->start[graph->n] / (size_t)graph->n;
+}
+
 /* Breadth-first search over the component of `root`, whose distances must be -1. Lists the component in `queue` and returns its size. */
 static int Search(const Graph *graph, int root, int *distance, int *queue)
 {
@@ -25,11 +31,11 @@ static int Search(const Graph *graph, int root, int *distance, int *queue)
 
   queue[0]       = root;
   distance[root] = 0;
-  for (int head = 0; head < count; head++) {
+  for (int head = 0; head < count && !IsHub(graph, root); head++) {
     const int v = queue[head];
 
     for (size_t e = graph->start[v]; e < graph->start[v + 1]; e++)
-      if (distance[graph->neighbour[e]] < 0) {
+      if (distance[graph->neighbour[e]] < 0 && !IsHub(graph, graph->neighbour[e])) {
         distance[graph->neighbour[e]] = distance[v] + 1;
         queue[count++]                = graph->neighbour[e];
       }

@@ -68,9 +68,9 @@ void ClusterNearestPair(const Cluster *t, const Cluster *s, const double points[
 /* Picks from the candidates, each time the one that is farthest from those before. */
 static void Spread(const Cluster *t, const double points[], int count, const int candidates[], Landmarks *chosen)
 {
-  const size_t dim = (size_t)t->dim;
-  double       squared[MAX_SONS * MAX_LANDMARKS];
-  int          next = 0;
+  const size_t dim                               = (size_t)t->dim;
+  double       squared[MAX_SONS * MAX_LANDMARKS] = {0};
+  int          next                              = 0;
 
   for (int i = 0; i < count; i++) squared[i] = INFINITY;
   for (chosen->count = 0; count && chosen->count < MAX_LANDMARKS && squared[next] > 0;) {

@@ -4,6 +4,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+enum { CANDIDATES = 4 }; /* the axes that a dissection tries */
+
 typedef struct {
   double key;
   int    unknown;
@@ -77,70 +79,83 @@ static int Halve(Supports supports, Item *items, int n, int axis, double share)
   return lower == upper ? n / 2 : below < fewest ? fewest : n - fewest;
 }
 
-static int Bisect(Supports supports, Item *items, int n)
+/* The axes along which the box is longest, that one first, and none under half its length. Returns their number. */
+static int LongAxes(Supports supports, const Item *items, int n, int axes[CANDIDATES])
 {
-  double longest = -1;
-  int    best    = 0;
+  double length[CANDIDATES + 1] = {0};
+  int    count = 0, order[CANDIDATES + 1] = {0};
 
-  for (int axis = 0; axis < supports.dim; axis++) {
+  for (int axis = 0; axis < supports.dim; axis++, count = MinInt(count + 1, CANDIDATES)) {
     double lower, upper;
+    int    at = count;
 
     Extent(supports, items, n, axis, &lower, &upper);
-    if (upper - lower > longest) {
-      longest = upper - lower;
-      best    = axis;
+    for (; at > 0 && length[at - 1] < upper - lower; at--) {
+      length[at] = length[at - 1];
+      order[at]  = order[at - 1];
     }
+    length[at] = upper - lower;
+    order[at]  = axis;
   }
-  return Halve(supports, items, n, best, 0.125);
+  while (count > 1 && 2 * length[count - 1] <= length[0]) count--;
+  memcpy(axes, order, sizeof(int[CANDIDATES]));
+  return count;
 }
 
-/* Halves across an axis, and moves those items of the second half that touch the first to the end. */
+/* Halves across an axis. The items of either half that touch the other make a separator, and the smaller one goes to the end. */
 static void Separate(Splitter *splitter, Item *items, int n, int axis, int size[MAX_SONS])
 {
   const Graph *graph = splitter->graph;
-  const int    first = Halve(splitter->supports, items, n, axis, 0.3), stamp = ++splitter->stamp;
+  const int    first = Halve(splitter->supports, items, n, axis, 0.3), stamp = splitter->stamp += 2;
+  int          touching[2] = {0, 0};
 
-  for (int i = 0; i < first; i++) splitter->side[items[i].unknown] = stamp;
-  for (int i = first; i < n; i++) {
-    const int v = items[i].unknown;
+  for (int i = 0; i < n; i++) splitter->side[items[i].unknown] = stamp + (i >= first);
+  for (int i = 0; i < n; i++) {
+    const int v = items[i].unknown, half = i >= first;
+    size_t    e = graph->start[v];
 
-    items[i].key = 0;
-    for (size_t e = graph->start[v]; e < graph->start[v + 1] && items[i].key == 0; e++)
-      items[i].key = splitter->side[graph->neighbour[e]] == stamp;
+    while (e < graph->start[v + 1] && splitter->side[graph->neighbour[e]] != stamp + !half) e++;
+    touching[half] += e < graph->start[v + 1];
+    items[i].key = e < graph->start[v + 1] ? 2 + half : half;
   }
-  size[0] = first;
-  size[1] = Partition(items + first, n - first, 0.5);
-  size[2] = n - size[0] - size[1];
+  const int cut = touching[1] <= touching[0];
+
+  for (int i = 0; i < n; i++)
+    if (items[i].key == 2 + !cut) items[i].key = !cut;
+  size[0] = Partition(items, n, 0.5);
+  size[1] = Partition(items + size[0], n - size[0], 1.5);
+  size[2] = touching[cut];
 }
 
 /* Takes the axis that gives the smallest separator for the sizes of the subdomains. */
-static void Dissect(Splitter *splitter, Item *items, int n, int size[MAX_SONS])
+static void Dissect(Splitter *splitter, Item *items, int n, int count, const int axes[], int size[MAX_SONS])
 {
   double lowest = INFINITY;
   int    best   = 0;
 
-  for (int axis = 0; axis < splitter->supports.dim; axis++) {
-    Separate(splitter, items, n, axis, size);
+  for (int k = count - 1; k >= 0; k--) {
+    Separate(splitter, items, n, axes[k], size);
     const double cost = size[2] / ((size[0] + 1.0) * (size[1] + 1.0));
 
-    if (cost < lowest) {
+    if (cost <= lowest) {
       lowest = cost;
-      best   = axis;
+      best   = k;
     }
   }
-  Separate(splitter, items, n, best, size);
+  if (best) Separate(splitter, items, n, axes[best], size);
 }
 
 /* Appends the sons of a node. A separator has one dimension less than the subdomains beside it, so it rests at every third level to
    keep its diameter near theirs. */
 static void Split(Splitter *splitter, Node *node, Node *nodes, int *count)
 {
-  Item *items          = splitter->items + node->first;
-  int   size[MAX_SONS] = {node->size, 0, 0};
+  Item     *items          = splitter->items + node->first;
+  int       size[MAX_SONS] = {node->size, 0, 0}, axes[CANDIDATES];
+  const int choices        = LongAxes(splitter->supports, items, node->size, axes);
 
-  if (node->domain) Dissect(splitter, items, node->size, size);
+  if (node->domain) Dissect(splitter, items, node->size, choices, axes, size);
   else if (!splitter->graph || node->cuts % 3 != 2) {
-    size[0] = Bisect(splitter->supports, items, node->size);
+    size[0] = Halve(splitter->supports, items, node->size, axes[0], 0.125);
     size[1] = node->size - size[0];
   }
   node->son = *count;
@@ -164,7 +179,7 @@ static Status Finish(const Splitter *splitter, const Node *nodes, ClusterTree *t
     tree->unknown[i]                 = splitter->items[i].unknown;
     tree->position[tree->unknown[i]] = i;
   }
-  for (int id = 0; id < tree->count; id++) {
+  for (int id = tree->count - 1; id >= 0; id--) {
     const Node *node = &nodes[id];
     Cluster    *t    = &tree->clusters[id];
     double     *box  = tree->boxes + 2 * (size_t)id * (size_t)dim;
@@ -172,7 +187,11 @@ static Status Finish(const Splitter *splitter, const Node *nodes, ClusterTree *t
     *t = (Cluster){node->first, node->size, id, node->level, node->sons, {NULL}, node->domain, box, box + dim, 0, dim};
     for (int i = 0; i < t->sons; i++) t->son[i] = &tree->clusters[node->son + i];
     for (int axis = 0; axis < dim; axis++) {
-      Extent(splitter->supports, splitter->items + t->first, t->size, axis, &t->lower[axis], &t->upper[axis]);
+      Extent(splitter->supports, splitter->items + t->first, t->sons ? 1 : t->size, axis, &t->lower[axis], &t->upper[axis]);
+      for (int i = 0; i < t->sons; i++) {
+        t->lower[axis] = fmin(t->lower[axis], t->son[i]->lower[axis]);
+        t->upper[axis] = fmax(t->upper[axis], t->son[i]->upper[axis]);
+      }
       t->diameter = hypot(t->diameter, t->upper[axis] - t->lower[axis]);
     }
     tree->depth = MaxInt(tree->depth, t->level);

@@ -1,27 +1,43 @@
 #include "dense/arena.h"
 #include <stdlib.h>
+#include <sys/mman.h>
 
-enum { ALIGNMENT = 64, SMALLEST_CHUNK = 1 << 21 };
+enum { ALIGNMENT = 64, FIRST_CHUNK = 1 << 16, HUGE_PAGE = 1 << 21, LARGEST_STEP = 1 << 26 };
 
 struct Chunk {
   Chunk *next;
-  size_t size;
+  size_t size; /* with this header */
   _Alignas(ALIGNMENT) char data[];
 };
+
+/* Large chunks ask for huge pages, which saves page faults at first and address translations ever after. */
+static Chunk *ChunkCreate(size_t size)
+{
+  const size_t unit = size < HUGE_PAGE / 2 ? ALIGNMENT : HUGE_PAGE;
+
+  size         = (size + unit - 1) / unit * unit;
+  Chunk *chunk = aligned_alloc(unit, size);
+
+  if (!chunk) return NULL;
+#ifdef MADV_HUGEPAGE
+  if (unit == HUGE_PAGE) madvise(chunk, size, MADV_HUGEPAGE);
+#endif
+  chunk->size = size;
+  return chunk;
+}
 
 void *ArenaAllocate(Arena *arena, size_t bytes)
 {
   bytes = (bytes + ALIGNMENT - 1) & ~(size_t)(ALIGNMENT - 1);
-  if (!arena->current || bytes > arena->current->size - arena->used) {
+  if (!arena->current || sizeof(Chunk) + arena->used + bytes > arena->current->size) {
     Chunk **next = arena->current ? &arena->current->next : &arena->first;
 
-    if (!*next || (*next)->size < bytes) { /* a spare chunk that is too small makes way for a larger one */
-      const size_t size  = bytes > SMALLEST_CHUNK / 2 ? 2 * bytes : SMALLEST_CHUNK;
-      Chunk       *chunk = aligned_alloc(ALIGNMENT, sizeof(Chunk) + size);
+    if (!*next || (*next)->size < sizeof(Chunk) + bytes) { /* a spare chunk that is too small makes way for a larger one */
+      const size_t grown = arena->current ? 4 * arena->current->size : FIRST_CHUNK, step = grown < LARGEST_STEP ? grown : LARGEST_STEP;
+      Chunk       *chunk = ChunkCreate(sizeof(Chunk) + bytes > step ? sizeof(Chunk) + bytes + bytes / 4 : step);
 
       if (!chunk) return NULL;
       chunk->next = *next ? (*next)->next : NULL;
-      chunk->size = size;
       free(*next);
       *next = chunk;
     }

@@ -73,7 +73,7 @@ static void GemmBlas(double alpha, Matrix A, Matrix B, Mode mode, Matrix C)
   const blasint              lda = (blasint)(A.rs * A.cs), ldb = (blasint)(B.rs * B.cs), ldc = (blasint)C.rs;
 
   if (C.precision == PRECISION_SINGLE)
-    cblas_sgemm(CblasRowMajor, ta, tb, C.m, C.n, A.n, (float)alpha, A.data, lda, B.data, ldb, mode == ADD, C.data, ldc);
+    cblas_sgemm(CblasRowMajor, ta, tb, C.m, C.n, A.n, (float)alpha, A.data, lda, B.data, ldb, mode == ADD ? 1.0F : 0.0F, C.data, ldc);
   else cblas_dgemm(CblasRowMajor, ta, tb, C.m, C.n, A.n, alpha, A.data, lda, B.data, ldb, mode == ADD, C.data, ldc);
 }
 

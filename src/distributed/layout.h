@@ -24,7 +24,7 @@ typedef struct {
 } Distributed;
 
 /* Every rank passes the same supports and graph. */
-PetscErrorCode LayoutCreate(PetscLayout map, Supports supports, const Graph *graph, int leaf_size, double eta, Layout **layout);
+PetscErrorCode LayoutCreate(PetscLayout map, Supports supports, const Graph *graph, int leaf_size, double eta, Layout **result);
 PetscErrorCode LayoutDestroy(Layout **layout);
 
 static inline Layout *LayoutReference(Layout *layout)

@@ -1,46 +1,35 @@
 /* The storage of an H-matrix. */
 #include "hmatrix/hmatrix.h"
 #include <stdlib.h>
-#include <sys/mman.h>
 
 Status HMatrixCreate(const Tiling *tiling, HMatrix **A)
 {
   const size_t tiles = (size_t)tiling->count * (size_t)tiling->count + 1;
 
   if (!(*A = malloc(sizeof(HMatrix)))) return STATUS_NO_MEMORY;
-  **A = (HMatrix){tiling, calloc(tiles, sizeof(Block *)), calloc(tiles, sizeof(size_t))};
+  **A = (HMatrix){tiling, calloc(tiles, sizeof(Block *)), calloc(tiles, sizeof(size_t)), {0}, 1};
   return (*A)->tile && (*A)->bytes ? STATUS_OK : STATUS_NO_MEMORY;
 }
 
 void HMatrixDestroy(HMatrix **A)
 {
-  if (!*A) return;
-  for (size_t i = 0; (*A)->tile && i < TileIndex(*A, (*A)->tiling->count, 0); i++) free((*A)->tile[i]);
-  free((void *)(*A)->tile);
-  free((*A)->bytes);
-  free(*A);
+  if (*A && !--(*A)->references) {
+    ArenaDestroy(&(*A)->memory);
+    free((void *)(*A)->tile);
+    free((*A)->bytes);
+    free(*A);
+  }
   *A = NULL;
-}
-
-/* Large tiles ask for huge pages, which saves page faults now and address translations in every product. */
-static char *Allocate(size_t bytes)
-{
-  char *memory = malloc(bytes);
-
-#ifdef MADV_HUGEPAGE
-  const size_t huge = (size_t)1 << 21, skip = -(uintptr_t)memory & (huge - 1);
-
-  if (memory && bytes >= skip + huge) madvise(memory + skip, (bytes - skip) & ~(huge - 1), MADV_HUGEPAGE);
-#endif
-  return memory;
 }
 
 Status HMatrixSetTile(HMatrix *A, int i, int j, const Block *block)
 {
   if (!block) return STATUS_OK;
-  const size_t bytes  = BlockBytes(block);
-  char        *memory = Allocate(bytes);
+  const size_t bytes = BlockBytes(block);
+  char        *memory;
 
+#pragma omp critical(hchol_tiles)
+  memory = ArenaAllocate(&A->memory, bytes);
   if (!memory) return STATUS_NO_MEMORY;
   BlockPack(block, memory);
   A->tile[TileIndex(A, i, j)]  = (Block *)memory;

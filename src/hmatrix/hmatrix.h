@@ -9,6 +9,8 @@ typedef struct {
   const Tiling *tiling;
   Block       **tile; /* by rows; each is packed */
   size_t       *bytes;
+  Arena         memory;
+  int           references; /* HMatrixDestroy() drops one */
 } HMatrix;
 
 static inline size_t TileIndex(const HMatrix *A, int i, int j)

@@ -27,7 +27,7 @@ typedef struct {
 } Update;
 
 /* S -= U V^T */
-Status UpdateAddTerm(Arena *arena, Update *S, LowRank term);
+Status UpdateAddTerm(Arena *arena, Update *S, LowRank factors);
 
 /* S -= A[0] B[0]^T + ... + A[count - 1] B[count - 1]^T */
 Status UpdateAddProducts(Arena *arena, Update *S, int count, Block *const A[], Block *const B[]);

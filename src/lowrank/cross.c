@@ -125,7 +125,7 @@ static Status ChooseProbes(Arena *arena, const Cross *cross, int side, int count
 static Status Verify(Arena *arena, Cross *cross, double threshold, int *row)
 {
   const int      size[2] = {cross->A->m, cross->A->n};
-  const uint64_t seed    = (uint64_t)cross->factor[0].n << 32 | (uint64_t)size[0] << 1;
+  const uint64_t seed    = RandomBits((uint64_t)cross->factor[0].n) + (uint64_t)size[0];
   Selection      probes[2];
   Matrix         line, grid, part[2];
   double         norm;

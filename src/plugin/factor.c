@@ -8,7 +8,8 @@
 #include "distributed/agree.h"
 #include "plugin/pcimpl.h"
 
-static const double first_tolerance = 0.1, last_tolerance = 1e-13;
+/* For a sparse matrix accuracy is cheap, and the condition number grows faster. */
+static const double first_tolerance = 0.1, first_sparse_tolerance = 0.01, last_tolerance = 1e-13;
 
 static double Env(const char *name, double value)
 {
@@ -199,7 +200,10 @@ static PetscErrorCode Tighten(HChol *hchol, Operand *operand, Replica *replica, 
 {
   const bool given = hchol->options.tolerance != PETSC_DECIDE, adaptive = !given && hchol->options.rank == PETSC_DECIDE;
   Record    *record    = &hchol->record;
-  double     tolerance = given ? hchol->options.tolerance : adaptive ? first_tolerance : last_tolerance;
+  double     tolerance = given                                   ? hchol->options.tolerance
+                         : !adaptive                             ? last_tolerance
+                         : hchol->layout->tree->clusters->domain ? first_sparse_tolerance
+                                                                 : first_tolerance;
 
   PetscFunctionBegin;
   for (*record = (Record){0};; record->tightenings++) {

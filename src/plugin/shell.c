@@ -1,10 +1,8 @@
-/* The life of the shell: creation, assembly, destruction. */
-#include "dense/threads.h"
-#include "distributed/agree.h"
+/* The life of the shell: creation, copies, destruction. */
 #include "distributed/team.h"
 #include "plugin/shellimpl.h"
 
-static PetscErrorCode Reset(Shell *shell)
+PetscErrorCode ShellReset(Shell *shell)
 {
   PetscFunctionBegin;
   PetscCall(DistributedDestroy(&shell->H));
@@ -15,15 +13,31 @@ static PetscErrorCode Reset(Shell *shell)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+PetscErrorCode ShellAllocateRows(Shell *shell)
+{
+  return PetscCalloc5(shell->rows + 1, &shell->left, shell->rows, &shell->right, shell->rows, &shell->diagonal, shell->rows,
+                      &shell->H_diagonal, shell->constraints.count, &shell->ratio);
+}
+
+static PetscErrorCode Release(Shell *shell)
+{
+  PetscFunctionBegin;
+  PetscCall(ShellReset(shell));
+  PetscCall(LayoutDestroy(&shell->layout));
+  if (shell->users && !--*shell->users) {
+    PetscCall(shell->kind->destroy(shell->context));
+    PetscCall(PetscFree(shell->users));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode MatDestroy_HChol(Mat A)
 {
   Shell *shell;
 
   PetscFunctionBegin;
   PetscCall(MatShellGetContext(A, &shell));
-  PetscCall(Reset(shell));
-  PetscCall(LayoutDestroy(&shell->layout));
-  PetscCall(shell->kind->destroy(shell->context));
+  PetscCall(Release(shell));
   PetscCall(PetscFree(shell));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -81,107 +95,60 @@ PetscErrorCode ShellGetThreads(Mat A, int *threads)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Fills H, and `left` and `right` with the scale of its rows. */
-static PetscErrorCode Compress(Shell *shell)
+/* The copy shares the blocks, which never change, and has its own shifts and scalings. */
+static PetscErrorCode MatCopy_HChol(Mat A, Mat B, MatStructure structure)
 {
-  const Layout *layout = shell->layout;
-  Source        source;
-  Status        status = STATUS_OK;
-  double       *scale;
+  Shell *from, *to;
 
   PetscFunctionBegin;
-  PetscCall(PetscMalloc1(layout->tree->n + 1, &scale));
-  const PetscErrorCode error = shell->kind->open(shell->context, layout->tree, shell->tolerance, shell->threads, scale, &source);
-
-  if (!error) {
-    source.threadsafe |= shell->threadsafe;
-    status = HMatrixBuild(layout->tiling, &source, shell->eta, shell->tolerance,
-                          ProgressBegin(&shell->progress, "assemble", shell->threads), &shell->H.H);
-    ProgressEnd(&shell->progress);
-    for (int i = 0; i < layout->rows; i++) shell->left[i] = shell->right[i] = scale[layout->tree->position[layout->first + i]];
-  }
-  PetscCall(shell->kind->close(shell->context));
-  PetscCall(PetscFree(scale));
-  PetscCall(PetscLogFlops(FlopsTake()));
-  int failed = error != 0;
-
-  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &failed, 1, MPI_INT, MPI_MAX, layout->comm));
-  PetscCall(StatusAgree(layout->comm, &status));
-  if (failed || status != STATUS_OK) PetscCall(Reset(shell));
-  PetscCall(error);
-  PetscCheck(!failed, PETSC_COMM_SELF, PETSC_ERR_LIB, "The assembly of the %s failed on another rank", shell->kind->name);
-  PetscCall(StatusCheck(layout->comm, status, "assembling the H-matrix"));
+  (void)structure;
+  PetscCall(ShellGetAssembled(A, &from));
+  PetscCall(ShellGet(B, &to));
+  PetscCall(Release(to));
+  *to          = *from;
+  to->layout   = LayoutReference(from->layout);
+  to->H.ghosts = NULL;
+  to->H.H->references++;
+  ++*to->users;
+  PetscCall(ShellAllocateRows(to));
+  PetscCall(PetscArraycpy(to->left, from->left, from->rows));
+  PetscCall(PetscArraycpy(to->right, from->right, from->rows));
+  PetscCall(PetscArraycpy(to->diagonal, from->diagonal, from->rows));
+  PetscCall(PetscArraycpy(to->H_diagonal, from->H_diagonal, from->rows));
+  PetscCall(PetscArraycpy(to->ratio, from->ratio, from->constraints.count));
+  PetscCall(ThinDuplicate(&from->G, &to->G));
+  PetscCall(ThinDuplicate(&from->M, &to->M));
+  PetscCall(ThinDuplicate(&from->N, &to->N));
+  PetscCall(ShellUpdateProperties(B));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* The well-scaled alpha of a column is trace(H) / (sum of B)^2 over its support: the constants then get the mean diagonal entry as their
-   Rayleigh quotient. G is B times its square root. */
-static PetscErrorCode SetUpConstraints(Shell *shell)
+static PetscErrorCode MatDuplicate_HChol(Mat A, MatDuplicateOption option, Mat *B);
+
+static PetscErrorCode CreateEmpty(MPI_Comm comm, PetscInt rows, PetscInt size, Shell **shell, Mat *A)
 {
-  const Constraints *B      = &shell->constraints;
-  const Layout      *layout = shell->layout;
-  double            *trace, *sum;
-
   PetscFunctionBegin;
-  PetscCall(ThinCreate(layout->comm, THIN_SPARSE, shell->rows, B->count, &shell->G));
-  PetscCall(ThinCreate(layout->comm, THIN_SPARSE, shell->rows, B->count, &shell->N));
-  PetscCall(ThinCreate(layout->comm, THIN_SPARSE, shell->rows, B->bordered ? B->count : 0, &shell->M));
-  if (!B->count) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(PetscCalloc2(B->count, &trace, B->count, &sum));
-  for (int i = 0; i < layout->tree->n; i++)
-    if (B->group[i] >= 0) sum[B->group[i]] += B->value[i];
-  for (int i = 0; i < layout->rows; i++)
-    if (B->group[layout->first + i] >= 0) trace[B->group[layout->first + i]] += shell->left[i] * shell->left[i] * shell->H_diagonal[i];
-  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, trace, B->count, MPI_DOUBLE, MPI_SUM, layout->comm));
-  for (int g = 0; g < B->count; g++) shell->ratio[g] = B->alpha == PETSC_DECIDE ? 1 : B->alpha * sum[g] * sum[g] / trace[g];
-  for (int i = 0; i < layout->rows; i++) {
-    const int g = shell->G.column[i] = shell->N.column[i] = B->group[layout->first + i];
-
-    if (g < 0) continue;
-    shell->G.value[i] = B->value[layout->first + i] * sqrt(trace[g]) / sum[g] / shell->left[i];
-    shell->N.value[i] = shell->left[i] / sqrt(trace[g]);
-  }
-  for (int i = layout->rows; i < shell->rows; i++) {
-    const int g = shell->M.column[i] = (int)(layout->map->rstart + i - layout->tree->n);
-
-    shell->M.value[i] = 1;
-    shell->left[i] = shell->right[i] = sum[g] / sqrt(trace[g]);
-  }
-  PetscCall(PetscFree2(trace, sum));
+  PetscCall(PetscNew(shell));
+  PetscCall(MatCreateShell(comm, rows, rows, size, size, *shell, A));
+  PetscCall(MatShellSetOperation(*A, MATOP_DESTROY, OPERATION(MatDestroy_HChol)));
+  PetscCall(ShellSetOperations(*A));
+  PetscCall(MatShellSetOperation(*A, MATOP_COPY, OPERATION(MatCopy_HChol)));
+  PetscCall(MatShellSetOperation(*A, MATOP_DUPLICATE, OPERATION(MatDuplicate_HChol)));
+  PetscCall(MatShellSetOperation(*A, MATOP_ASSEMBLY_END, OPERATION(MatAssemblyEnd_HChol)));
+  PetscCall(MatShellSetOperation(*A, MATOP_SET_FROM_OPTIONS, OPERATION(MatSetFromOptions_HChol)));
+  PetscCall(MatShellSetOperation(*A, MATOP_VIEW, OPERATION(MatView_HChol)));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* As for any MATSHELL, a final assembly starts afresh: entries are computed anew, and shifts and scalings are dropped. */
-static PetscErrorCode MatAssemblyEnd_HChol(Mat A, MatAssemblyType type)
+static PetscErrorCode MatDuplicate_HChol(Mat A, MatDuplicateOption option, Mat *B)
 {
-  Shell      *shell;
-  PetscLayout map;
+  Shell *from, *to;
 
   PetscFunctionBegin;
-  if (type != MAT_FINAL_ASSEMBLY) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(ShellGet(A, &shell));
-  PetscCall(Reset(shell));
-  PetscCall(ShellGetThreads(A, &shell->threads));
-  PetscCall(MatGetLayouts(A, &map, NULL));
-  if (shell->stale_layout) {
-    PetscCall(PetscLogEventBegin(hchol_events[EVENT_CLUSTER], A, 0, 0, 0));
-    PetscCall(LayoutDestroy(&shell->layout));
-    PetscCall(LayoutCreate(map, shell->supports, NULL, (int)shell->leaf_size, shell->eta, &shell->layout));
-    PetscCall(PetscLogEventEnd(hchol_events[EVENT_CLUSTER], A, 0, 0, 0));
-    shell->stale_layout = false;
-  }
-  shell->rows   = (int)map->n;
-  shell->factor = 1;
-  PetscCall(PetscCalloc5(shell->rows + 1, &shell->left, shell->rows, &shell->right, shell->rows, &shell->diagonal, shell->rows,
-                         &shell->H_diagonal, shell->constraints.count, &shell->ratio));
-  PetscCall(PetscLogEventBegin(hchol_events[EVENT_ASSEMBLE], A, 0, 0, 0));
-  const PetscErrorCode error = Compress(shell);
-
-  PetscCall(PetscLogEventEnd(hchol_events[EVENT_ASSEMBLE], A, 0, 0, 0));
-  PetscCall(error);
-  PetscCall(LayoutGetDiagonal(shell->layout, shell->H.H, shell->H_diagonal));
-  PetscCall(SetUpConstraints(shell));
-  PetscCall(ShellUpdateProperties(A));
+  PetscCall(ShellGetAssembled(A, &from));
+  PetscCall(CreateEmpty(from->layout->comm, from->layout->map->n, from->layout->map->N, &to, B));
+  PetscCall(MatCopy_HChol(A, *B, SAME_NONZERO_PATTERN));
+  if (option != MAT_COPY_VALUES) PetscCall(MatScale(*B, 0));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -197,7 +164,7 @@ PetscErrorCode ShellCreate(MPI_Comm comm, PetscInt rows, const ShellKind *kind, 
     SETERRQ(comm, PETSC_ERR_ARG_OUTOFRANGE, "alpha must be finite and not negative, or PETSC_DECIDE, not %g", constraints.alpha);
   }
   PetscCall(HCholInitializePackage());
-  PetscCall(PetscNew(&shell));
+  PetscCall(CreateEmpty(comm, rows, size, &shell, A));
   *shell = (Shell){.kind              = kind,
                    .context           = context,
                    .supports          = supports,
@@ -207,11 +174,7 @@ PetscErrorCode ShellCreate(MPI_Comm comm, PetscInt rows, const ShellKind *kind, 
                    .leaf_size         = kind->leaf_size,
                    .requested_threads = PETSC_DECIDE,
                    .stale_layout      = true};
-  PetscCall(MatCreateShell(comm, rows, rows, size, size, shell, A));
-  PetscCall(MatShellSetOperation(*A, MATOP_DESTROY, OPERATION(MatDestroy_HChol)));
-  PetscCall(ShellSetOperations(*A));
-  PetscCall(MatShellSetOperation(*A, MATOP_ASSEMBLY_END, OPERATION(MatAssemblyEnd_HChol)));
-  PetscCall(MatShellSetOperation(*A, MATOP_SET_FROM_OPTIONS, OPERATION(MatSetFromOptions_HChol)));
-  PetscCall(MatShellSetOperation(*A, MATOP_VIEW, OPERATION(MatView_HChol)));
+  PetscCall(PetscNew(&shell->users));
+  *shell->users = 1;
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -10,6 +10,7 @@
 typedef struct {
   const ShellKind *kind;
   void            *context;
+  int             *users; /* of the context, which copies of the matrix share */
   Supports         supports;
   Constraints      constraints;
 
@@ -37,6 +38,11 @@ PetscErrorCode ShellFind(Mat A, Shell **shell);
 PetscErrorCode ShellGet(Mat A, Shell **shell);
 PetscErrorCode ShellGetAssembled(Mat A, Shell **shell);
 
+/* Frees what an assembly makes, and allocates its arrays. */
+PetscErrorCode ShellReset(Shell *shell);
+PetscErrorCode ShellAllocateRows(Shell *shell);
+
+PetscErrorCode MatAssemblyEnd_HChol(Mat A, MatAssemblyType type);
 PetscErrorCode ShellSetOperations(Mat A);
 PetscErrorCode ShellUpdateProperties(Mat A);
 PetscErrorCode MatSetFromOptions_HChol(Mat A, OptionItems PetscOptionsObject);

@@ -216,10 +216,21 @@ static PetscErrorCode MatDiagonalSet_HChol(Mat A, Vec d, InsertMode mode)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static PetscErrorCode MatAXPY_HChol(Mat A, PetscScalar a, Mat X, MatStructure structure)
+{
+  (void)a, (void)X, (void)structure;
+  SETERRQ(PetscObjectComm((PetscObject)A), PETSC_ERR_SUP,
+          "An H-matrix takes no MatAXPY(). Use MatDiagonalSet(), or add the entries in the kernel function");
+}
+
 PetscErrorCode ShellSetOperations(Mat A)
 {
   PetscFunctionBegin;
-  PetscCall(MatShellSetManageScalingShifts(A)); /* or the PC would not see them */
+  /* A MATSHELL would keep these changes to itself, where the PC cannot see them. */
+  PetscCall(MatShellSetManageScalingShifts(A));
+  PetscCall(MatShellSetOperation(A, MATOP_AXPY, OPERATION(MatAXPY_HChol)));
+  PetscCall(MatShellSetOperation(A, MATOP_ZERO_ROWS, NULL));
+  PetscCall(MatShellSetOperation(A, MATOP_ZERO_ROWS_COLUMNS, NULL));
   PetscCall(MatShellSetOperation(A, MATOP_MULT, OPERATION(MatMult_HChol)));
   PetscCall(MatShellSetOperation(A, MATOP_MULT_TRANSPOSE, OPERATION(MatMultTranspose_HChol)));
   PetscCall(MatShellSetOperation(A, MATOP_GET_DIAGONAL, OPERATION(MatGetDiagonal_HChol)));

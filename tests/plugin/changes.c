@@ -84,6 +84,15 @@ int main(int argc, char **argv)
   CheckLifeCycle(D, A);
   CheckColumns(A, PCOf(solvers[2]));
 
+  Mat copy;
+
+  CHECK_OK(MatDuplicate(A, MAT_COPY_VALUES, &copy) || MatShift(A, 1));
+  CHECK_BELOW(OperatorDistance(copy, D), 1e-10);
+  CHECK_OK(MatCopy(A, copy, SAME_NONZERO_PATTERN) || MatShift(D, 1) || MatDestroy(&A));
+  CHECK_BELOW(OperatorDistance(A = copy, D), 1e-10);
+  CHECK_OK(KSPSetOperators(solvers[0], A, A));
+  CHECK_ERROR(MatAXPY(A, 1, D, DIFFERENT_NONZERO_PATTERN), "no MatAXPY");
+
   points.kind = GAUSSIAN; /* new values */
   CHECK_OK(MatDestroy(&D));
   D = DenseMatrix(PETSC_COMM_WORLD, &points);

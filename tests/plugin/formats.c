@@ -19,16 +19,24 @@ static void CheckSparseFormats(void)
   CHECK_OK(MatDestroy(&A));
 }
 
-/* Nested dissection leaves O(n log n) entries, where a band has 200 in each row and the dense factor 20,000. */
-static void CheckFill(void)
+/* Nested dissection leaves O(n log n) entries, where a band has 100 in each row, and with one full row up to 5,000. */
+static void CheckFill(bool full_row)
 {
-  Mat       A   = Laplacian(PETSC_COMM_WORLD, 2, 200, DIRICHLET);
-  KSP       ksp = Solver(A, "-ksp_type preonly -pc_hchol_tol 1e-10");
-  HCholInfo info;
+  Mat         A   = Laplacian(PETSC_COMM_WORLD, 2, 100, DIRICHLET);
+  KSP         ksp = Solver(A, "-ksp_type preonly -pc_hchol_tol 1e-10");
+  PetscInt    first, last, all[100 * 100];
+  PetscScalar weak[100 * 100];
+  HCholInfo   info;
 
+  CHECK_OK(MatGetOwnershipRange(A, &first, &last) || MatSetOption(A, MAT_NEW_NONZERO_ALLOCATION_ERR, PETSC_FALSE));
+  for (PetscInt i = first; i < last; i++) all[i - first] = i, weak[i - first] = 1e-5;
+  if (full_row)
+    CHECK_OK(MatSetValues(A, 1, &(PetscInt){5050}, last - first, all, weak, ADD_VALUES) ||
+             MatSetValues(A, last - first, all, 1, &(PetscInt){5050}, weak, ADD_VALUES));
+  Assemble(A);
   Solve(ksp, 1e-8);
   CHECK_OK(PCHCholGetInfo(PCOf(ksp), &info));
-  CHECK_BELOW(info.bytes / sizeof(double) / (200 * 200), 100);
+  CHECK_BELOW(info.bytes / sizeof(double) / (100 * 100), 80);
   CHECK_OK(KSPDestroy(&ksp) || MatDestroy(&A));
 }
 
@@ -130,7 +138,8 @@ int main(int argc, char **argv)
 {
   CHECK_OK(PetscInitialize(&argc, &argv, NULL, NULL));
   CheckSparseFormats();
-  CheckFill();
+  CheckFill(false);
+  CheckFill(true);
   CheckCoordinates();
   CheckBlocks();
   CheckNullSpace();

@@ -1,0 +1,107 @@
+/* The assembly of the shell. */
+#include "dense/threads.h"
+#include "distributed/agree.h"
+#include "plugin/shellimpl.h"
+
+/* Fills H, and `left` and `right` with the scale of its rows. */
+static PetscErrorCode Compress(Shell *shell)
+{
+  const Layout *layout = shell->layout;
+  Source        source;
+  Status        status = STATUS_OK;
+  double       *scale;
+
+  PetscFunctionBegin;
+  PetscCall(PetscMalloc1(layout->tree->n + 1, &scale));
+  const PetscErrorCode error = shell->kind->open(shell->context, layout->tree, shell->tolerance, shell->threads, scale, &source);
+
+  if (!error) {
+    source.threadsafe |= shell->threadsafe;
+    status = HMatrixBuild(layout->tiling, &source, shell->eta, shell->tolerance,
+                          ProgressBegin(&shell->progress, "assemble", shell->threads), &shell->H.H);
+    ProgressEnd(&shell->progress);
+    for (int i = 0; i < layout->rows; i++) shell->left[i] = shell->right[i] = scale[layout->tree->position[layout->first + i]];
+  }
+  PetscCall(shell->kind->close(shell->context));
+  PetscCall(PetscFree(scale));
+  PetscCall(PetscLogFlops(FlopsTake()));
+  int failed = error != 0;
+
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &failed, 1, MPI_INT, MPI_MAX, layout->comm));
+  PetscCall(StatusAgree(layout->comm, &status));
+  if (failed || status != STATUS_OK) PetscCall(ShellReset(shell));
+  PetscCall(error);
+  PetscCheck(!failed, PETSC_COMM_SELF, PETSC_ERR_LIB, "The assembly of the %s failed on another rank", shell->kind->name);
+  PetscCall(StatusCheck(layout->comm, status, "assembling the H-matrix"));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The well-scaled alpha of a column is trace(H) / (sum of B)^2 over its support: the constants then get the mean diagonal entry as their
+   Rayleigh quotient. G is B times its square root. */
+static PetscErrorCode SetUpConstraints(Shell *shell)
+{
+  const Constraints *B      = &shell->constraints;
+  const Layout      *layout = shell->layout;
+  double            *trace, *sum;
+
+  PetscFunctionBegin;
+  PetscCall(ThinCreate(layout->comm, THIN_SPARSE, shell->rows, B->count, &shell->G));
+  PetscCall(ThinCreate(layout->comm, THIN_SPARSE, shell->rows, B->count, &shell->N));
+  PetscCall(ThinCreate(layout->comm, THIN_SPARSE, shell->rows, B->bordered ? B->count : 0, &shell->M));
+  if (!B->count) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(PetscCalloc2(B->count, &trace, B->count, &sum));
+  for (int i = 0; i < layout->tree->n; i++)
+    if (B->group[i] >= 0) sum[B->group[i]] += B->value[i];
+  for (int i = 0; i < layout->rows; i++)
+    if (B->group[layout->first + i] >= 0) trace[B->group[layout->first + i]] += shell->left[i] * shell->left[i] * shell->H_diagonal[i];
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, trace, B->count, MPI_DOUBLE, MPI_SUM, layout->comm));
+  for (int g = 0; g < B->count; g++) shell->ratio[g] = B->alpha == PETSC_DECIDE ? 1 : B->alpha * sum[g] * sum[g] / trace[g];
+  for (int i = 0; i < layout->rows; i++) {
+    const int g = shell->G.column[i] = shell->N.column[i] = B->group[layout->first + i];
+
+    if (g < 0) continue;
+    shell->G.value[i] = B->value[layout->first + i] * sqrt(trace[g]) / sum[g] / shell->left[i];
+    shell->N.value[i] = shell->left[i] / sqrt(trace[g]);
+  }
+  for (int i = layout->rows; i < shell->rows; i++) {
+    const int g = shell->M.column[i] = (int)(layout->map->rstart + i - layout->tree->n);
+
+    shell->M.value[i] = 1;
+    shell->left[i] = shell->right[i] = sum[g] / sqrt(trace[g]);
+  }
+  PetscCall(PetscFree2(trace, sum));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* As for any MATSHELL, a final assembly starts afresh: entries are computed anew, and shifts and scalings are dropped. */
+PetscErrorCode MatAssemblyEnd_HChol(Mat A, MatAssemblyType type)
+{
+  Shell      *shell;
+  PetscLayout map;
+
+  PetscFunctionBegin;
+  if (type != MAT_FINAL_ASSEMBLY) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(ShellGet(A, &shell));
+  PetscCall(ShellReset(shell));
+  PetscCall(ShellGetThreads(A, &shell->threads));
+  PetscCall(MatGetLayouts(A, &map, NULL));
+  if (shell->stale_layout) {
+    PetscCall(PetscLogEventBegin(hchol_events[EVENT_CLUSTER], A, 0, 0, 0));
+    PetscCall(LayoutDestroy(&shell->layout));
+    PetscCall(LayoutCreate(map, shell->supports, NULL, (int)shell->leaf_size, shell->eta, &shell->layout));
+    PetscCall(PetscLogEventEnd(hchol_events[EVENT_CLUSTER], A, 0, 0, 0));
+    shell->stale_layout = false;
+  }
+  shell->rows   = (int)map->n;
+  shell->factor = 1;
+  PetscCall(ShellAllocateRows(shell));
+  PetscCall(PetscLogEventBegin(hchol_events[EVENT_ASSEMBLE], A, 0, 0, 0));
+  const PetscErrorCode error = Compress(shell);
+
+  PetscCall(PetscLogEventEnd(hchol_events[EVENT_ASSEMBLE], A, 0, 0, 0));
+  PetscCall(error);
+  PetscCall(LayoutGetDiagonal(shell->layout, shell->H.H, shell->H_diagonal));
+  PetscCall(SetUpConstraints(shell));
+  PetscCall(ShellUpdateProperties(A));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
