@@ -1,8 +1,14 @@
 #include "bem/assembly.h"
 #include <omp.h>
 
-static const double PAIR_SHARE = 1; /* of the tolerance, for the quadrature of a pair of cells */
-enum { CACHE_BYTES = 1 << 22 };     /* for each thread and each degree */
+/* The share of the tolerance for the quadrature of a pair of cells. A segment reaches its enclosing ball with far more of its measure
+   than a triangle does, so rules on it converge more slowly than their ratio suggests. */
+static double PairShare(int dim)
+{
+  return dim == 3 ? 1 : 0.05;
+}
+
+enum { CACHE_BYTES = 1 << 22 }; /* for each thread and each degree */
 
 static PetscErrorCode Tabulate(Assembly *assembly)
 {
@@ -136,7 +142,7 @@ PetscErrorCode AssemblyCreate(const Space *space, const ClusterTree *tree, doubl
   PetscFunctionBegin;
   PetscCall(PetscNew(assembly));
   (*assembly)->space = space;
-  PetscCall(PairsSetUp(space, Max(PAIR_SHARE * tolerance, 1e-15), &(*assembly)->pairs));
+  PetscCall(PairsSetUp(space, Max(PairShare(space->dim) * tolerance, 1e-15), &(*assembly)->pairs));
   PetscCall(Tabulate(*assembly));
   PetscCall(FindIncidences(tree, *assembly));
   PetscCall(ChooseScale(*assembly, scale));

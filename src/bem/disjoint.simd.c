@@ -1,6 +1,6 @@
 /* The moments of two faces that do not touch. The potentials of the monomials on the inner face are integrated over the outer one.
-   Either integral takes a plain rule if the other face is far enough. If not, the outer takes a graded rule, and the inner the closed
-   form where that is stable and a graded rule where it is not. */
+   Either integral takes a plain rule if the other face is far enough. If not, the outer takes a graded rule and the inner a closed form:
+   that of the triangle, or for a sliver, on which it is unstable, that of each line of a fan. */
 #include "bem/analytic.h"
 #include "bem/graded.h"
 #include "bem/pair.h"
@@ -26,15 +26,17 @@ typedef struct {
   Side         outer, inner;
   const Rule  *inner_rule; /* NULL if the faces are too close */
   Samples     *inner_samples;
-  double       range; /* of the closed form */
-  Real        *sum;   /* by outer monomial, then by inner */
+  Triangle     triangle; /* the inner face, if it is a close one */
+  Real        *sum;      /* by outer monomial, then by inner */
 } Integral;
 
+/* The potentials of a triangle at a register of points, summed over the lines from its apex. */
 typedef struct {
   const Integral *integral;
-  Point           x;
-  Real            sum[MAX_MOMENTS];
-} PointIntegral;
+  const Points   *x;
+  int             apex;
+  Real           *potential;
+} LineSum;
 
 static void SideSetUp(Face face, Side *side)
 {
@@ -98,41 +100,59 @@ INLINE void SumSamples(int dim, int m, const Samples *samples, Points x, Real po
   UNROLL for (int b = 0; b < m; b++) potential[b] = sum[b];
 }
 
-static void ConsumeInner(void *context, const Rule *part)
+/* On the line from the apex to the point s of the opposite edge, the barycentric coordinates are 1 - t, t (1 - s) and t s.
+   The Jacobian 2 t raises the degree by one. */
+static void ConsumeLines(void *context, const Rule *part)
 {
-  PointIntegral   *point     = context;
-  const Space     *space     = point->integral->space;
-  const Monomials *monomials = &space->element.moments;
+  const LineSum   *lines     = context;
+  const Integral  *integral  = lines->integral;
+  const Monomials *monomials = &integral->space->element.moments;
+  const Point     *corner    = integral->inner.simplex.corner;
+  const int        left = (lines->apex + 1) % 3, right = (lines->apex + 2) % 3;
 
-  for (int i = 0; i < part->count; i += LANES) {
-    Real       weight[MAX_MOMENTS];
-    const Real kernel = Green(space->dim, Offsets(Expand(monomials, &point->integral->inner, part, i, weight), point->x));
+  for (int i = 0; i < part->count; i++) {
+    const double  s                     = part->u[i];
+    const Segment segment               = SegmentBetween(corner[lines->apex], Along(corner[left], s, Minus(corner[right], corner[left])));
+    double        raised[2][MAX_DEGREE] = {{2 * part->weight[i]}, {1}};
+    Real          mean[MAX_DEGREE + 1];
 
-    for (int b = 0; b < monomials->count; b++) point->sum[b] += weight[b] * kernel;
+    SIMD_NAME(SegmentPotentials)(3, &integral->space->rules, integral->reach, &segment, monomials->degree + 1, lines->x, mean);
+    for (int e = 0; e < monomials->degree; e++) raised[0][e + 1] = raised[0][e] * (1 - s), raised[1][e + 1] = raised[1][e] * s;
+    for (int a = 0; a < monomials->count; a++) {
+      const int *power = monomials->power[a];
+
+      lines->potential[a] += raised[0][power[left]] * raised[1][power[right]] * mean[power[left] + power[right] + 1];
+    }
   }
 }
 
-static void ClosePotentials(const Integral *integral, const Points *x, int lanes, Real potential[])
+static void CloseTriangle(const Integral *integral, const Points *x, Real potential[])
 {
   const Monomials *monomials = &integral->space->element.moments;
-  const Side      *inner     = &integral->inner;
-  const Real       square    = Squares(Offsets(*x, inner->simplex.center));
+  const Simplex   *S         = &integral->inner.simplex;
+  LineSum          lines     = {integral, x, 0, potential};
+  Point            points[LANES];
 
-  if (integral->range > 0) SIMD_NAME(TrianglePotentials)(inner->face.cell, monomials, x, potential);
-  else memset(potential, 0, sizeof(Real) * monomials->count);
-  for (int l = 0; l < lanes; l++) {
-    if (square[l] < integral->range * integral->range) continue;
-    PointIntegral point;
-    const Grading grading = {&integral->space->rules, integral->reach->decay, monomials->degree, false, ConsumeInner, &point};
-
-    point.integral = integral;
-    point.x        = GetLane(x, l);
-    memset(point.sum, 0, sizeof(Real) * monomials->count);
-    const Simplex singular = SimplexFromCorners(1, &point.x);
-
-    GradedRule(&grading, &inner->simplex, &singular);
-    for (int b = 0; b < monomials->count; b++) potential[b][l] = Sum(point.sum[b]);
+  if (-Least(-Squares(Offsets(*x, S->center))) < PetscSqr(integral->triangle.range)) {
+    SIMD_NAME(TrianglePotentials)(&integral->triangle, monomials->degree, x, potential);
+    return;
   }
+  lines.apex = FanApex(S);
+  memset(potential, 0, sizeof(Real) * monomials->count);
+  for (int l = 0; l < LANES; l++) points[l] = GetLane(x, l);
+  GradedLines(&(Grading){&integral->space->rules, integral->reach->decay, monomials->degree, true, ConsumeLines, &lines}, S, LANES, points);
+}
+
+static void CloseSegment(const Integral *integral, const Points *x, Real potential[])
+{
+  const Space     *space     = integral->space;
+  const Monomials *monomials = &space->element.moments;
+  const Segment    segment   = SegmentBetween(integral->inner.simplex.corner[0], integral->inner.simplex.corner[1]);
+  const int        absent = __builtin_ctz(~integral->inner.face.corners), end = absent == 2 ? 1 : 2;
+  Real             mean[MAX_DEGREE];
+
+  SIMD_NAME(SegmentPotentials)(space->dim, &space->rules, integral->reach, &segment, monomials->degree, x, mean);
+  for (int a = 0; a < monomials->count; a++) potential[a] = monomials->power[a][absent] ? (Real){0} : mean[monomials->power[a][end]];
 }
 
 INLINE void AddOuter(int dim, int m, const Integral *integral, const Rule *part)
@@ -142,7 +162,8 @@ INLINE void AddOuter(int dim, int m, const Integral *integral, const Rule *part)
     const Points x = Expand(&integral->space->element.moments, &integral->outer, part, i, weight);
 
     if (integral->inner_rule) SumSamples(dim, m, integral->inner_samples, x, potential);
-    else ClosePotentials(integral, &x, PetscMin(LANES, part->count - i), potential);
+    else if (integral->inner.simplex.corners == 3) CloseTriangle(integral, &x, potential);
+    else CloseSegment(integral, &x, potential);
     for (int a = 0; a < m; a++) UNROLL for (int b = 0; b < m; b++) integral->sum[a * m + b] += weight[a] * potential[b];
   }
 }
@@ -184,10 +205,8 @@ void SIMD_NAME(AddDisjointMoments)(const Space *space, const Reach *reach, Face 
   const Rule *rule = PlainRule(&integral, &outer->simplex, &inner->simplex);
 
   integral.inner_rule = PlainRule(&integral, &inner->simplex, &outer->simplex);
-  integral.range      = 0;
   if (integral.inner_rule) Sample(monomials, inner, integral.inner_rule, &samples);
-  else if (inner->simplex.corners == 3)
-    integral.range = SIMD_NAME(TrianglePotentialsRange)(inner->face.cell, monomials->degree, reach->decay);
+  else if (inner->simplex.corners == 3) SIMD_NAME(TriangleSetUp)(inner->face.cell, monomials->degree, reach, &integral.triangle);
   if (rule) ConsumeOuter(&integral, rule);
   else
     GradedRule(&(Grading){&space->rules, reach->decay, monomials->degree, true, ConsumeOuter, &integral}, &outer->simplex, &inner->simplex);

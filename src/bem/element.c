@@ -59,16 +59,19 @@ static PetscErrorCode InvertVandermonde(Element *element)
 {
   const PetscBLASInt n = element->shapes.count, stride = MAX_NODES;
   PetscBLASInt       pivots[MAX_NODES], info;
-  double             transposed[MAX_NODES][MAX_NODES];
+  double             vandermonde[MAX_NODES][MAX_NODES]; /* by monomial, then by node */
 
   PetscFunctionBegin;
   for (int i = 0; i < n; i++) {
-    MonomialsEvaluate(&element->shapes, element->node[i][0], element->node[i][1], transposed[i]);
+    double values[MAX_NODES];
+
+    MonomialsEvaluate(&element->shapes, element->node[i][0], element->node[i][1], values);
+    for (int a = 0; a < n; a++) vandermonde[a][i] = values[a];
     element->shape[i][i] = 1;
   }
-  PetscCallBLAS("LAPACKgetrf", LAPACKgetrf_(&n, &n, transposed[0], &stride, pivots, &info));
+  PetscCallBLAS("LAPACKgetrf", LAPACKgetrf_(&n, &n, vandermonde[0], &stride, pivots, &info));
   PetscCheck(!info, PETSC_COMM_SELF, PETSC_ERR_LIB, "LAPACK's getrf returned %d for the nodal basis", (int)info);
-  PetscCallBLAS("LAPACKgetrs", LAPACKgetrs_("T", &n, &n, transposed[0], &stride, pivots, element->shape[0], &stride, &info));
+  PetscCallBLAS("LAPACKgetrs", LAPACKgetrs_("N", &n, &n, vandermonde[0], &stride, pivots, element->shape[0], &stride, &info));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -8,12 +8,13 @@
 #include "dense/cholesky.h"
 
 /* As shares of the error allowed: the last crosses, the quadrature, and the measured error in the Frobenius norm. */
-static const double CROSS_SHARE      = 0.3;
+static const double CROSS_SHARE      = 0.7;
 static const double QUADRATURE_SHARE = 1;
-static const double CHECK_SHARE      = 3;
+static const double CHECK_SHARE      = 4;
 
-static const double SAMPLES_PER_DECAY = 6;   /* for each dimension of the surface */
-static const double SPREAD            = 0.1; /* the spacing of samples is even within this share of the smaller diameter */
+static const double SAMPLES_PER_DECAY = 6;    /* for each dimension of the surface */
+static const double SPREAD            = 0.1;  /* the spacing of samples is even within this share of the smaller diameter */
+static const double RAREST            = 1e-6; /* directions with a smaller share than this are favoured no further */
 enum { ATTEMPTS = 3, LEAST_CHECKS = 3, OVERSAMPLING = 2 };
 
 typedef struct {
@@ -55,22 +56,48 @@ static double Fraction(double x)
   return x - (int)x;
 }
 
-/* Spreads dipoles over a patch, spaced in proportion to their distance from the other cluster. Their moments are weighted so that
-   the kernel between two such sets has about the norm of the scaled block. */
-static Status Sample(const Assembly *assembly, Arena *arena, const Patch *patch, const Cluster *other, int count, Dipoles *dipoles)
+/* The share of the samples that each cell deserves; returns their sum. The spacing grows with the distance from the other cluster.
+   Cells that face another way than the rest, such as the edge of a plate, bring new kernels however small they are. So each share is
+   multiplied by the leverage n^T C^-1 n of its normal, for C = sum share n n^T, which gives every direction its due. */
+static double Apportion(const Space *space, const Patch *patch, const Cluster *other, double share[])
 {
-  const Space *space  = assembly->space;
   const double spread = SPREAD * Min(patch->cluster->diameter, other->diameter);
-  double      *share, total = 0, reached = 0;
+  Point        C[3]   = {{0, 0, 0}};
+  double       total  = 0;
 
-  TRY(DipolesNew(arena, count, dipoles));
-  ARENA_NEW(arena, share, patch->count);
   for (int c = 0; c < patch->count; c++) {
     const Cell  *cell     = &space->cells[patch->cell[c]];
     const double distance = BoxDistance(other, cell->simplex.center) + spread;
 
-    total += share[c] = cell->measure / (space->dim == 3 ? distance * distance : distance);
+    share[c] = cell->measure / (space->dim == 3 ? distance * distance : distance);
+    C[0]     = Along(C[0], share[c] * cell->normal.x, cell->normal);
+    C[1]     = Along(C[1], share[c] * cell->normal.y, cell->normal);
+    C[2]     = Along(C[2], share[c] * cell->normal.z, cell->normal);
   }
+  const double shift = RAREST * (C[0].x + C[1].y + C[2].z);
+
+  C[0].x += shift, C[1].y += shift, C[2].z += shift;
+  const Point adjugate[3] = {Cross(C[1], C[2]), Cross(C[2], C[0]), Cross(C[0], C[1])};
+
+  for (int c = 0; c < patch->count; c++) {
+    const Point n = space->cells[patch->cell[c]].normal;
+
+    total += share[c] *= Dot(n, (Point){Dot(adjugate[0], n), Dot(adjugate[1], n), Dot(adjugate[2], n)});
+  }
+  return total;
+}
+
+/* Spreads dipoles over a patch. Their moments are weighted so that the kernel between two such sets has about the norm of the
+   scaled block. */
+static Status Sample(const Assembly *assembly, Arena *arena, const Patch *patch, const Cluster *other, int count, Dipoles *dipoles)
+{
+  const Space *space = assembly->space;
+  double      *share, reached = 0;
+
+  TRY(DipolesNew(arena, count, dipoles));
+  ARENA_NEW(arena, share, patch->count);
+  const double total = Apportion(space, patch, other, share);
+
   for (int i = 0, c = -1; i < count; i++) {
     while (reached < (i + 0.5) * total / count && c + 1 < patch->count) reached += share[++c];
     const Cell  *cell   = &space->cells[patch->cell[c]];

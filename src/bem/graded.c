@@ -2,16 +2,17 @@
    Gauss panels shrink geometrically towards those parameters. A triangle is swept by a fan of lines, itself graded in the same way,
    so the number of points grows only with the logarithms of the distance and of the aspect ratio. */
 #include "bem/graded.h"
+#include <float.h>
 
 static const double SHRINK = 0.2, SHORTEST = 1e-14; /* a panel is cut no nearer to its ends, and to no less */
 
 typedef struct {
-  double real, imaginary;
+  double real, height2; /* the square of the imaginary part */
 } Root;
 
 /* The integral over a parameter in [0, 1]. */
 typedef struct Sweep {
-  Root root[10];
+  Root root[2 * PADDING + 1];
   int  roots, factor;
   void (*visit)(const struct Sweep *sweep, double parameter, double weight);
   struct Fan *fan;
@@ -29,16 +30,16 @@ typedef struct Fan {
 /* Where |p + t d|^2 = 0. */
 static Root RootOfSquare(Point p, Point d)
 {
-  const double square = Dot(d, d);
+  const double square = Dot(d, d), inverse = 1 / Max(square, DBL_MIN);
+  const Point  moment = Cross(p, d);
 
-  return square > 0 ? (Root){-Dot(p, d) / square, Length(Cross(p, d)) / square} : (Root){0, 1 / SHORTEST};
+  return square > 0 ? (Root){-Dot(p, d) * inverse, Dot(moment, moment) * inverse * inverse} : (Root){0, 1 / SHORTEST};
 }
 
 /* The singularities of the potential along the line from a to b. */
-static void AddLineRoots(Sweep *sweep, Point a, Point b)
+static void AddLineRoots(Sweep *sweep, const Simplex *S, Point a, Point b)
 {
-  const Simplex *S = sweep->fan->singular;
-  const Point    d = Minus(b, a);
+  const Point d = Minus(b, a);
 
   for (int k = 0; k < S->corners; k++) sweep->root[sweep->roots++] = RootOfSquare(Minus(a, S->corner[k]), d);
   for (int k = 0; k < SimplexEdgeCount(S); k++) {
@@ -54,15 +55,16 @@ static void Panel(const Sweep *sweep, double a, double b)
 {
   const Grading *grading = sweep->fan->grading;
   const double   length  = b - a;
-  double         ratio = 1 / SHORTEST, nearest = 0;
+  double         axis = length / SHORTEST, nearest = 0;
 
   /* The Gauss rule converges as on the largest ellipse with foci a and b that holds no root. */
   for (int k = 0; k < sweep->roots; k++) {
-    const double x = sweep->root[k].real, y2 = sweep->root[k].imaginary * sweep->root[k].imaginary;
-    const double axis = (sqrt((x - a) * (x - a) + y2) + sqrt((x - b) * (x - b) + y2)) / length;
+    const double x = sweep->root[k].real, y2 = sweep->root[k].height2;
+    const double sum = sqrt((x - a) * (x - a) + y2) + sqrt((x - b) * (x - b) + y2);
 
-    if (axis < ratio) ratio = axis, nearest = x;
+    if (sum < axis) axis = sum, nearest = x;
   }
+  const double ratio  = axis / length;
   const double decay  = grading->bounded ? grading->decay + log(length) : grading->decay;
   const double degree = sweep->factor + (decay > 0 ? decay / log(ratio + sqrt(Max(ratio * ratio - 1, SHORTEST))) : 0);
 
@@ -85,6 +87,12 @@ static void Flush(Fan *fan)
   fan->part.count = 0;
 }
 
+static void Emit(Fan *fan, double u, double v, double weight)
+{
+  if (fan->part.count == MAX_RULE_POINTS) Flush(fan);
+  RuleAppend(&fan->part, u, v, weight);
+}
+
 static void VisitPoint(const Sweep *line, double t, double weight)
 {
   Fan   *fan = line->fan;
@@ -93,31 +101,35 @@ static void VisitPoint(const Sweep *line, double t, double weight)
   lambda[fan->apex]  = 1 - t;
   lambda[fan->left]  = t * (1 - line->s);
   lambda[fan->right] = t * line->s;
-  if (fan->part.count == MAX_RULE_POINTS) Flush(fan);
-  RuleAppend(&fan->part, lambda[1], lambda[2], line->weight * weight * (fan->domain->corners == 3 ? 2 * t : 1));
+  Emit(fan, lambda[1], lambda[2], line->weight * weight * (fan->domain->corners == 3 ? 2 * t : 1));
 }
 
 static void VisitLine(const Sweep *across, double s, double weight)
 {
   Fan         *fan    = across->fan;
   const Point *corner = fan->domain->corner;
-  Sweep        line   = {.factor = across->factor + fan->domain->corners - 2, .visit = VisitPoint, .fan = fan, .s = s, .weight = weight};
+  Sweep        line;
 
-  AddLineRoots(&line, corner[fan->apex], Along(corner[fan->left], s, Minus(corner[fan->right], corner[fan->left])));
+  line.roots  = 0;
+  line.factor = across->factor + fan->domain->corners - 2;
+  line.visit  = VisitPoint;
+  line.fan    = fan;
+  line.s      = s;
+  line.weight = weight;
+  AddLineRoots(&line, fan->singular, corner[fan->apex], Along(corner[fan->left], s, Minus(corner[fan->right], corner[fan->left])));
   Panel(&line, 0, 1);
 }
 
 /* The integral over a line of the fan is singular where its end nears the simplex, and where the line passes a corner of it. */
-static void AddFanRoots(Sweep *across)
+static void AddFanRoots(Sweep *across, const Simplex *S)
 {
   const Fan  *fan  = across->fan;
   const Point apex = fan->domain->corner[fan->apex], left = fan->domain->corner[fan->left], right = fan->domain->corner[fan->right];
   const Point first = Minus(left, apex), base = Minus(right, left);
 
-  AddLineRoots(across, left, right);
-  across->root[across->roots++] = RootOfSquare(first, base);
-  for (int k = 0; k < fan->singular->corners; k++) {
-    const Point  p    = Minus(fan->singular->corner[k], apex);
+  AddLineRoots(across, S, left, right);
+  for (int k = 0; k < S->corners; k++) {
+    const Point  p    = Minus(S->corner[k], apex);
     const Root   root = RootOfSquare(Cross(first, p), Cross(base, p));
     const Point  line = Along(first, root.real, base);
     const double foot = Dot(p, line);
@@ -126,27 +138,63 @@ static void AddFanRoots(Sweep *across)
   }
 }
 
+int FanApex(const Simplex *triangle)
+{
+  double shortest = INFINITY;
+  int    apex     = 0;
+
+  for (int k = 0; k < 3; k++) {
+    const Point opposite = Minus(triangle->corner[(k + 1) % 3], triangle->corner[(k + 2) % 3]);
+
+    if (Dot(opposite, opposite) < shortest) shortest = Dot(opposite, opposite), apex = k;
+  }
+  return apex;
+}
+
+/* The first root is where the length of a line vanishes. */
+static void FanSetUp(const Grading *grading, const Simplex *domain, Fan *fan, Sweep *across)
+{
+  fan->grading    = grading;
+  fan->domain     = domain;
+  fan->apex       = domain->corners == 3 ? FanApex(domain) : 0;
+  fan->left       = (fan->apex + 1) % 3;
+  fan->right      = (fan->apex + 2) % 3;
+  fan->part.count = 0;
+  across->fan     = fan;
+  across->factor  = grading->factor;
+  across->roots   = 1;
+  across->root[0] = RootOfSquare(Minus(domain->corner[fan->left], domain->corner[fan->apex]),
+                                 Minus(domain->corner[fan->right], domain->corner[fan->left]));
+}
+
 void GradedRule(const Grading *grading, const Simplex *domain, const Simplex *singular)
 {
-  Fan    fan;
-  Sweep  across   = {.factor = grading->factor, .visit = VisitLine, .fan = &fan};
-  double shortest = INFINITY;
+  Fan   fan;
+  Sweep across;
 
-  fan.grading    = grading;
-  fan.domain     = domain;
-  fan.singular   = singular;
-  fan.apex       = 0;
-  fan.part.count = 0;
-  for (int k = 0; k < 3 && domain->corners == 3; k++) { /* the lines of a sliver run along it */
-    const double opposite = Length(Minus(domain->corner[(k + 1) % 3], domain->corner[(k + 2) % 3]));
-
-    if (opposite < shortest) shortest = opposite, fan.apex = k;
-  }
-  fan.left  = (fan.apex + 1) % 3;
-  fan.right = (fan.apex + 2) % 3;
+  FanSetUp(grading, domain, &fan, &across);
+  fan.singular = singular;
+  across.visit = VisitLine;
   if (domain->corners == 3) {
-    AddFanRoots(&across);
+    AddFanRoots(&across, singular);
     Panel(&across, 0, 1);
   } else VisitLine(&across, 0, 1);
+  Flush(&fan);
+}
+
+static void EmitLine(const Sweep *across, double s, double weight)
+{
+  Emit(across->fan, s, 0, weight);
+}
+
+void GradedLines(const Grading *grading, const Simplex *triangle, int count, const Point singular[])
+{
+  Fan   fan;
+  Sweep across;
+
+  FanSetUp(grading, triangle, &fan, &across);
+  across.visit = EmitLine;
+  for (int k = 0; k < count; k++) AddFanRoots(&across, &(Simplex){.corner = {singular[k]}, .corners = 1});
+  Panel(&across, 0, 1);
   Flush(&fan);
 }

@@ -16,3 +16,9 @@ typedef struct {
 } Grading;
 
 void GradedRule(const Grading *grading, const Simplex *domain, const Simplex *singular);
+
+/* A triangle is swept by the lines from its sharpest corner, the apex, to the points (1 - s) corner[apex + 1] + s corner[apex + 2]. */
+int FanApex(const Simplex *triangle);
+
+/* A rule in s alone, as its parameter u, for the integrals along those lines of a function that is singular at up to PADDING points. */
+void GradedLines(const Grading *grading, const Simplex *triangle, int count, const Point singular[]);

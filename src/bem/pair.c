@@ -5,15 +5,13 @@
    where A - w is the face opposite w. The kernel is homogeneous and the rest is a polynomial, so the integral over r is exact.
    Repeating this for each shared vertex leaves only faces that do not touch. */
 #include "bem/pair.h"
+#include "dense/matrix.h"
 #include <petscdt.h>
 
-typedef double Moments[MAX_MOMENTS * MAX_MOMENTS];
-
-static double *Shrink(const Pairs *pairs, int corner, int radius)
+/* S(a, b) for each radius, stored by b, then by radius, then by a. */
+static double *Shrink(const Pairs *pairs, int corner)
 {
-  const int m = pairs->space->element.moments.count;
-
-  return pairs->shrink + (corner * pairs->radii + radius) * m * m;
+  return pairs->shrink + corner * pairs->radii * PetscSqr(pairs->space->element.moments.count);
 }
 
 static double Factorial(int n)
@@ -21,18 +19,14 @@ static double Factorial(int n)
   return n > 1 ? n * Factorial(n - 1) : 1;
 }
 
-/* monomial_a(w + r (x - w)) = sum_b S[a][b] monomial_b(x): the coordinates become r x_k, and x_w + (1 - r) sum_k x_k, for k != w. */
-static void FillShrink(const Monomials *monomials, int w, double r, double S[])
+/* monomial_a(w + r (x - w)) = sum_b S(a, b) monomial_b(x): the coordinates become r x_k, and x_w + (1 - r) sum_k x_k, for k != w. */
+static double ShrinkEntry(const Monomials *monomials, int w, double r, int a, int b)
 {
-  for (int a = 0; a < monomials->count; a++)
-    for (int b = 0; b < monomials->count; b++) {
-      const int *from = monomials->power[a], *to = monomials->power[b];
-      const int  i = to[(w + 1) % 3] - from[(w + 1) % 3], j = to[(w + 2) % 3] - from[(w + 2) % 3];
+  const int *from = monomials->power[a], *to = monomials->power[b];
+  const int  i = to[(w + 1) % 3] - from[(w + 1) % 3], j = to[(w + 2) % 3] - from[(w + 2) % 3];
 
-      *S++ = i < 0 || j < 0 ? 0
-                            : Factorial(from[w]) / (Factorial(to[w]) * Factorial(i) * Factorial(j)) * pow(1 - r, i + j) *
-                                  pow(r, monomials->degree - from[w]);
-    }
+  if (i < 0 || j < 0) return 0;
+  return Factorial(from[w]) / (Factorial(to[w]) * Factorial(i) * Factorial(j)) * pow(1 - r, i + j) * pow(r, monomials->degree - from[w]);
 }
 
 /* Expands in Legendre polynomials, for which int_0^1 -log(r) P_k(2 r - 1) dr = (-1)^k / (k (k + 1)) if k > 0. */
@@ -60,10 +54,13 @@ PetscErrorCode PairsSetUp(const Space *space, double error, Pairs *pairs)
   pairs->radii = (space->dim == 3 ? 1 : 2) * monomials->degree + 2;
   PetscCall(PetscDTGaussQuadrature(pairs->radii, 0, 1, pairs->radius, pairs->weight));
   PetscCall(PetscMalloc1(space->dim * pairs->radii * monomials->count * monomials->count, &pairs->shrink));
-  for (int i = 0; i < pairs->radii; i++) {
-    pairs->log_weight[i] = LogWeight(pairs->radii, pairs->radius[i], pairs->weight[i]);
-    for (int w = 0; w < space->dim; w++) FillShrink(monomials, w, pairs->radius[i], Shrink(pairs, w, i));
-  }
+  double *S = pairs->shrink;
+
+  for (int w = 0; w < space->dim; w++)
+    for (int b = 0; b < monomials->count; b++)
+      for (int i = 0; i < pairs->radii; i++)
+        for (int a = 0; a < monomials->count; a++) *S++ = ShrinkEntry(monomials, w, pairs->radius[i], a, b);
+  for (int i = 0; i < pairs->radii; i++) pairs->log_weight[i] = LogWeight(pairs->radii, pairs->radius[i], pairs->weight[i]);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -86,55 +83,56 @@ static double MonomialMean(const int power[3], Face face)
   return Factorial(power[0]) * Factorial(power[1]) / Factorial(power[0] + power[1] + 1);
 }
 
-/* In the plane, -log|r z| = -log|z| - log r. This adds the moments of the second term over the bases of both cones. */
-static void AddLogarithm(const Monomials *monomials, const Face whole[2], const Face opposite[2], double weight, double moments[])
+/* In the plane, -log|r z| = -log|z| - log r. These are the moments of the kernel 1 over the bases of both cones, for the second term. */
+static void ConstantMoments(const Monomials *monomials, const Face whole[2], const Face opposite[2], double moments[])
 {
   for (int a = 0; a < monomials->count; a++)
     for (int b = 0; b < monomials->count; b++) {
       const int *x = monomials->power[a], *y = monomials->power[b];
 
-      if (opposite[0].corners) *moments += weight * MonomialMean(x, opposite[0]) * MonomialMean(y, whole[1]);
-      if (opposite[1].corners) *moments += weight * MonomialMean(x, whole[0]) * MonomialMean(y, opposite[1]);
-      moments++;
+      *moments++ = (opposite[0].corners ? MonomialMean(x, opposite[0]) * MonomialMean(y, whole[1]) : 0) +
+                   (opposite[1].corners ? MonomialMean(x, whole[0]) * MonomialMean(y, opposite[1]) : 0);
     }
 }
 
-/* moments += weight S base T^T */
-static void AddShrunk(int m, double weight, const double S[], const double base[], const double T[], double moments[])
+/* moments += weight sum_i rule[i] radius[i]^power S_i base T_i^T, where S and T shrink to the corners w of the two cells. */
+static void AddCone(const Pairs *pairs, const int w[2], const double rule[], int power, double base[], double weight, double moments[])
 {
-  double column[MAX_MOMENTS];
+  const int m = pairs->space->element.moments.count, n = pairs->radii;
+  double    product[m * n * m];
 
-  for (int b = 0; b < m; b++) {
-    for (int a = 0; a < m; a++) column[a] = Combination(m, base + a * m, T + b * m);
-    for (int a = 0; a < m; a++) moments[a * m + b] += weight * Combination(m, S + a * m, column);
+  Gemm(1, MatrixWrap(base, PRECISION_DOUBLE, ROW_MAJOR, m, m), MatrixWrap(Shrink(pairs, w[1]), PRECISION_DOUBLE, ROW_MAJOR, m, n * m),
+       OVERWRITE, MatrixWrap(product, PRECISION_DOUBLE, ROW_MAJOR, m, n * m));
+  for (int i = 0; i < n; i++) {
+    const double factor = rule[i] * PetscPowRealInt(pairs->radius[i], power);
+
+    for (int a = 0; a < m; a++)
+      for (int b = 0; b < m; b++) product[(a * n + i) * m + b] *= factor;
   }
+  Gemm(weight, MatrixWrap(Shrink(pairs, w[0]), PRECISION_DOUBLE, COLUMN_MAJOR, m, m * n),
+       MatrixWrap(product, PRECISION_DOUBLE, ROW_MAJOR, m * n, m), ADD, MatrixWrap(moments, PRECISION_DOUBLE, ROW_MAJOR, m, m));
 }
 
 /* The faces share `count` vertices; each is given by its corner in the first cell and in the second. */
 static void AddMoments(const Pairs *pairs, Face A, Face B, int count, int (*shared)[2], double weight, double moments[])
 {
   const Space *space = pairs->space;
-  const int    m     = space->element.moments.count;
-  Moments      base, term;
 
   if (!count) {
     SIMD_SELECT(AddDisjointMoments)(space, &pairs->reach, A, B, weight, moments);
     return;
   }
-  const int *w = *shared, a = Dimension(A), b = Dimension(B);
+  const int *w = *shared, a = Dimension(A), b = Dimension(B), power = a + b + 1 - space->dim;
   const Face opposite[2] = {{A.cell, A.corners & ~(1U << w[0])}, {B.cell, B.corners & ~(1U << w[1])}};
+  double     base[PetscSqr(space->element.moments.count)];
 
-  memset(base, 0, sizeof(double) * m * m);
+  memset(base, 0, sizeof(base));
   if (a) AddMoments(pairs, opposite[0], B, count - 1, shared + 1, a, base);
   if (b) AddMoments(pairs, A, opposite[1], count - 1, shared + 1, b, base);
-  for (int i = 0; i < pairs->radii; i++) {
-    double factor = weight * pairs->weight[i];
-
-    for (int k = space->dim - 1; k < a + b; k++) factor *= pairs->radius[i];
-    memcpy(term, base, sizeof(double) * m * m);
-    if (space->dim == 2) AddLogarithm(&space->element.moments, (Face[]){A, B}, opposite, pairs->log_weight[i] / pairs->weight[i], term);
-    AddShrunk(m, factor, Shrink(pairs, w[0], i), term, Shrink(pairs, w[1], i), moments);
-  }
+  AddCone(pairs, w, pairs->weight, power, base, weight, moments);
+  if (space->dim == 3) return;
+  ConstantMoments(&space->element.moments, (Face[]){A, B}, opposite, base);
+  AddCone(pairs, w, pairs->log_weight, power, base, weight, moments);
 }
 
 void PairMoments(const Pairs *pairs, int first, int second, double moments[])

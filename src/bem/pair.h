@@ -20,7 +20,7 @@ typedef struct {
   int          radii; /* a Gauss rule for the radius of a cone */
   double       radius[2 * MAX_DEGREE], weight[2 * MAX_DEGREE];
   double       log_weight[2 * MAX_DEGREE]; /* for the integral against -log(radius) */
-  double      *shrink;                     /* by corner and radius, a matrix that shrinks monomials to that corner */
+  double      *shrink;                     /* by corner, the matrices that shrink the monomials towards it */
 } Pairs;
 
 PetscErrorCode PairsSetUp(const Space *space, double error, Pairs *pairs);

@@ -4,8 +4,8 @@
 void RulePad(Rule *rule)
 {
   for (int i = rule->count; i < Padded(rule->count); i++) {
-    rule->u[i]      = rule->u[0];
-    rule->v[i]      = rule->v[0];
+    rule->u[i]      = rule->u[i - 1];
+    rule->v[i]      = rule->v[i - 1];
     rule->weight[i] = 0;
   }
 }

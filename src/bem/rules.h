@@ -23,7 +23,7 @@ static inline void RuleAppend(Rule *rule, double u, double v, double weight)
   rule->weight[rule->count++] = weight;
 }
 
-/* Repeats the first point, with no weight, up to Padded(count). */
+/* Repeats the last point, with no weight, up to Padded(count). */
 void RulePad(Rule *rule);
 
 typedef struct {

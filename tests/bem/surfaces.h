@@ -29,6 +29,12 @@ static inline void SoupAdd(Soup *soup, const double a[], const double b[], const
   for (int k = 0; k < soup->dim; k++) memcpy(soup->x + soup->dim * soup->count++, corner[k], soup->dim * sizeof(double));
 }
 
+static inline Soup *Scaled(Soup *soup, double factor)
+{
+  for (int i = 0; i < soup->dim * soup->count; i++) soup->x[i] *= factor;
+  return soup;
+}
+
 static inline HCholSurface SoupFinish(Soup *soup)
 {
   static PetscInt cells[MOST_CORNERS];
@@ -93,14 +99,19 @@ static inline Soup *Square(Cuts cuts)
   return soup;
 }
 
-static inline HCholSurface Circle(int n)
+static inline Soup *Polygon(int n)
 {
   Soup        *soup = SoupCreate(2);
   const double step = 2 * M_PI / n;
 
   for (int i = 0; i < n; i++)
     SoupAdd(soup, (double[]){cos(i * step), sin(i * step)}, (double[]){cos((i + 1) % n * step), sin((i + 1) % n * step)}, NULL);
-  return SoupFinish(soup);
+  return soup;
+}
+
+static inline HCholSurface Circle(int n)
+{
+  return SoupFinish(Polygon(n));
 }
 
 /* The segment from -1 to 1 of the x axis, finer towards its ends. */
@@ -113,7 +124,7 @@ static inline HCholSurface Slit(int n)
 }
 
 /* An octahedron with n^2 triangles a face, blown up to the unit sphere; or its upper half, pressed flat to the unit disc. */
-static inline HCholSurface Octahedral(int n, PetscBool flat)
+static inline Soup *Octahedral(int n, PetscBool flat)
 {
   static const int step[2][3][2] = {{{0, 0}, {1, 0}, {0, 1}}, {{1, 0}, {1, 1}, {0, 1}}};
   Soup            *soup          = SoupCreate(3);
@@ -135,15 +146,15 @@ static inline HCholSurface Octahedral(int n, PetscBool flat)
           }
           SoupAdd(soup, corner[0], corner[1], corner[2]);
         }
-  return SoupFinish(soup);
+  return soup;
 }
 
 static inline HCholSurface Sphere(int n)
 {
-  return Octahedral(n, PETSC_FALSE);
+  return SoupFinish(Octahedral(n, PETSC_FALSE));
 }
 
 static inline HCholSurface Disc(int n)
 {
-  return Octahedral(n, PETSC_TRUE);
+  return SoupFinish(Octahedral(n, PETSC_TRUE));
 }
