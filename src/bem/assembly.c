@@ -10,10 +10,12 @@ static double PairShare(int dim)
 
 enum { CACHE_BYTES = 1 << 22 }; /* for each thread and each degree */
 
-static PetscErrorCode Tabulate(Assembly *assembly)
+static PetscErrorCode Tabulate(Assembly *assembly, double tolerance)
 {
   const Space *space = assembly->space;
   const int    m = space->element.moments.count, n = space->nodes;
+  /* The monomials amplify rounding by up to four times for each degree. */
+  const bool single = space->dim == 3 && ldexp(PrecisionEpsilon(PRECISION_SINGLE), 2 * space->element.shapes.degree) <= tolerance;
 
   PetscFunctionBegin;
   for (int degree = 0; degree <= MAX_RULE_DEGREE; degree++) {
@@ -28,6 +30,9 @@ static PetscErrorCode Tabulate(Assembly *assembly)
       for (int a = 0; a < m; a++) monomials[a] *= rule->weight[i];
       for (int a = 0; a < n; a++) shapes[a] *= rule->weight[i];
     }
+    if (!single) continue;
+    PetscCall(PetscMalloc1(rule->count * m, &assembly->rounded_weights[degree]));
+    for (int i = 0; i < rule->count * m; i++) assembly->rounded_weights[degree][i] = (float)assembly->monomial_weights[degree][i];
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -143,7 +148,7 @@ PetscErrorCode AssemblyCreate(const Space *space, const ClusterTree *tree, doubl
   PetscCall(PetscNew(assembly));
   (*assembly)->space = space;
   PetscCall(PairsSetUp(space, Max(PairShare(space->dim) * tolerance, 1e-15), &(*assembly)->pairs));
-  PetscCall(Tabulate(*assembly));
+  PetscCall(Tabulate(*assembly, tolerance));
   PetscCall(FindIncidences(tree, *assembly));
   PetscCall(ChooseScale(*assembly, scale));
   PetscCall(CreateCaches(*assembly, threads));
@@ -158,6 +163,7 @@ PetscErrorCode AssemblyDestroy(Assembly **destroyed)
   if (!assembly) PetscFunctionReturn(PETSC_SUCCESS);
   for (int t = 0; t < assembly->threads; t++) PetscCall(PetscFree2(assembly->caches[t].key, assembly->caches[t].moments));
   for (int d = 0; d <= MAX_RULE_DEGREE; d++) PetscCall(PetscFree2(assembly->monomial_weights[d], assembly->shape_weights[d]));
+  for (int d = 0; d <= MAX_RULE_DEGREE; d++) PetscCall(PetscFree(assembly->rounded_weights[d]));
   PetscCall(PetscFree(assembly->caches));
   PetscCall(PetscFree2(assembly->factor, assembly->strength));
   PetscCall(PetscFree2(assembly->position, assembly->incidence));

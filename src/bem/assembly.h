@@ -3,9 +3,6 @@
 #include "bem/pair.h"
 #include "hmatrix/source.h"
 
-/* The degrees of the kernel that the rules for whole registers of pairs reach. Closer pairs are integrated one at a time. */
-enum { BULK_ORDER = 11 };
-
 /* A cell in the support of the unknown at some position, and the nearest lower position on that cell, or -1. */
 typedef struct {
   int cell, previous;
@@ -28,6 +25,8 @@ typedef struct {
 
   /* For the cell's rule of each degree, by point: the weight times each monomial, and times each shape function. */
   double *monomial_weights[MAX_RULE_DEGREE + 1], *shape_weights[MAX_RULE_DEGREE + 1];
+
+  float *rounded_weights[MAX_RULE_DEGREE + 1]; /* the former in single precision, if the tolerance allows it */
 
   int        threads, cache_bits;
   PairCache *caches;

@@ -39,7 +39,7 @@ static PetscErrorCode Destroy(void *context)
 }
 
 static const ShellKind hypersingular = {
-    .name = "hypersingular", .open = Open, .close = Close, .destroy = Destroy, .eta = 6, .leaf_size = 64};
+    .name = "hypersingular", .open = Open, .close = Close, .destroy = Destroy, .eta = 10, .leaf_size = 128};
 
 /* B_j = int psi_j, in one column for each closed component. */
 static PetscErrorCode FindConstraints(Hypersingular *W, int *bodies)

@@ -6,6 +6,7 @@
 
 enum { LANES = LANES_double };
 typedef Vector_double Real;
+typedef Vector_float  Singles;
 typedef int64_t       Bits __attribute__((vector_size(VECTOR_BYTES)));
 
 typedef struct {
@@ -80,6 +81,31 @@ INLINE Real InverseRoot(Real a)
 #else
   return 1 / Root(a);
 #endif
+}
+
+/* Two registers of doubles as one of floats, and either half back. */
+/* clang-format off */
+#if VECTOR_BYTES == 64
+INLINE Singles Narrow(Real a, Real b)     { return _mm512_insertf32x8(_mm512_castps256_ps512(_mm512_cvtpd_ps(a)), _mm512_cvtpd_ps(b), 1); }
+INLINE Real    Widen(Singles a, int half) { return _mm512_cvtps_pd(half ? _mm512_extractf32x8_ps(a, 1) : _mm512_castps512_ps256(a)); }
+INLINE Singles RootEstimate(Singles a)    { return _mm512_rsqrt14_ps(a); }
+#elif VECTOR_BYTES == 32
+INLINE Singles Narrow(Real a, Real b)     { return _mm256_set_m128(_mm256_cvtpd_ps(b), _mm256_cvtpd_ps(a)); }
+INLINE Real    Widen(Singles a, int half) { return _mm256_cvtps_pd(half ? _mm256_extractf128_ps(a, 1) : _mm256_castps256_ps128(a)); }
+INLINE Singles RootEstimate(Singles a)    { return _mm256_rsqrt_ps(a); }
+#else
+INLINE Singles Narrow(Real a, Real b)     { return (Singles){(float)a[0], (float)a[1], (float)b[0], (float)b[1]}; }
+INLINE Real    Widen(Singles a, int half) { return (Real){a[2 * half], a[2 * half + 1]}; }
+INLINE Singles RootEstimate(Singles a)    { return 1 / (Singles){sqrtf(a[0]), sqrtf(a[1]), sqrtf(a[2]), sqrtf(a[3])}; }
+#endif
+/* clang-format on */
+
+/* One step of Newton's method, less its factor 1/2. */
+INLINE Singles TwiceInverseRoot(Singles a)
+{
+  const Singles y = RootEstimate(a);
+
+  return y * (3 - a * y * y);
 }
 
 /* 1 + z/3 + z^2/5 + ..., for |z| < 0.03: times f, it is atanh f at z = f^2 and atan f at z = -f^2. */
