@@ -35,7 +35,7 @@ typedef struct {
 /* The arguments are those of ShellKind.open(). After a failure the assembly must still be destroyed. */
 PetscErrorCode AssemblyCreate(const Space *space, const ClusterTree *tree, double tolerance, int threads, double scale[],
                               Assembly **assembly);
-PetscErrorCode AssemblyDestroy(Assembly **assembly);
+PetscErrorCode AssemblyDestroy(Assembly **destroyed);
 Source         AssemblyGetSource(Assembly *assembly);
 
 /* The cells on which the unknowns of a cluster live. */

@@ -5,8 +5,8 @@ enum { BULK_ORDER = 11 }; /* the highest degree of the kernel that a shared rule
 
 /* A product rule, and the points of its inner rule relative to the center of their cell. */
 typedef struct {
-  const Group *group;
   Points       corner; /* of the group, relative to that center too */
+  const Group *group;
   int          degree[2];
   const Rule  *outer, *inner;
   double       y[3][MAX_RULE_POINTS];

@@ -92,16 +92,15 @@ INLINE void GroupPotentials(int dim, int m, const Near *near, const Group *group
 /* Tests the potentials with the curls of the group's shape functions. */
 INLINE void AddRows(int dim, int m, const Near *near, const Group *group, Matrix block)
 {
-  const Space *space = near->assembly->space;
-  const int    width = Components(dim) * m;
+  const Space *space                 = near->assembly->space;
+  const int    width                 = Components(dim) * m;
+  double       curl[3 * MAX_MOMENTS] = {0};
 
   for (int node = 0; node < space->nodes; node++) {
     int row[LANES], lane[LANES], count = 0;
 
     memset(near->curls, 0, sizeof(Real) * width);
     for (int l = 0; l < group->count; l++) {
-      double curl[3 * MAX_MOMENTS];
-
       row[count] = AssemblyRow(near->assembly, near->rows.cluster, group->cell[l], node);
       if (row[count] == block.m) continue;
       lane[count++] = l;

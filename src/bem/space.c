@@ -4,7 +4,7 @@
 #include <unistd.h>
 
 /* Bytes for an unknown, at the least: those that each rank holds, and those of the blocks, which the ranks share. */
-enum { REPLICATED_BYTES = 200, SHARED_BYTES = 1000 };
+enum { REPLICATED_BYTES = 200, SHARED_BYTES_2D = 300, SHARED_BYTES_3D = 2500 };
 
 static PetscErrorCode CheckSize(HCholSurface surface, int degree)
 {
@@ -17,7 +17,7 @@ static PetscErrorCode CheckSize(HCholSurface surface, int degree)
              degree, surface->cell_count, unknowns, INT_MAX / 8);
   PetscCallMPI(MPI_Comm_size(surface->comm, &ranks));
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &memory, 1, MPI_DOUBLE, MPI_MIN, surface->comm));
-  const double needed = unknowns * (REPLICATED_BYTES + (double)SHARED_BYTES / ranks);
+  const double needed = unknowns * (REPLICATED_BYTES + (double)(surface->dim == 3 ? SHARED_BYTES_3D : SHARED_BYTES_2D) / ranks);
 
   PetscCheck(memory <= 0 || needed <= memory, surface->comm, PETSC_ERR_MEM,
              "Degree %d on %d cells gives about %.3g unknowns, which need more than %.0f GB of memory on each rank; there are %.0f GB",

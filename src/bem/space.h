@@ -17,7 +17,7 @@ typedef struct {
 } Space;
 
 /* Takes a reference on the surface. After a failure the space must still be destroyed. */
-PetscErrorCode SpaceCreate(HCholSurface surface, PetscInt degree, Space **space);
+PetscErrorCode SpaceCreate(HCholSurface surface, PetscInt degree, Space **created);
 PetscErrorCode SpaceDestroy(Space **space);
 
 /* Sets space->unknown and space->size. */

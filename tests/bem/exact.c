@@ -1,6 +1,6 @@
 /* Values that depend on neither mesh nor basis. */
 // RUN:
-// RUN 3: -mat_hchol_leaf_size 16
+// RUN 2: -mat_hchol_leaf_size 32
 #include "bem/forms.h"
 
 static void CheckCube(HCholSurface cube, int degree)

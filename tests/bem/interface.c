@@ -2,6 +2,7 @@
 // RUN:
 // RUN 2:
 #include "bem/forms.h"
+#include "mesh/surface.h"
 
 static void CheckStabilization(void)
 {
@@ -69,6 +70,8 @@ static void CheckErrors(void)
 
   CHECK_ERROR(MatCreateHypersingular(surface, 0, 0, &A), "degree 0");
   CHECK_ERROR(MatCreateHypersingularSaddle(surface, 11, 0, &A), "degree 11");
+  CHECK_ERROR(MatCreateHypersingular(&(struct _n_HCholSurface){.comm = PETSC_COMM_WORLD, .dim = 3, .cell_count = 10000000}, 10, 0, &A),
+              "5e+08 unknowns");
   CHECK_ERROR(MatCreateHypersingular(NULL, 1, 0, &A), "surface is NULL");
   CHECK_ERROR(MatCreateHypersingular(surface, 1, -5, &A), "lpha");
   CHECK_OK(

@@ -68,8 +68,8 @@ static void Ridge(const Case *c, int k, Point slope, double coefficients[])
 /* The mean of f(x) G(x - y) g(y) for two such polynomials. */
 static double Form(const Case *c, double error)
 {
-  const int m = space.element.moments.count;
-  double    moments[MAX_MOMENTS * MAX_MOMENTS], f[MAX_MOMENTS], g[MAX_MOMENTS], sum = 0;
+  const int m                                  = space.element.moments.count;
+  double    moments[MAX_MOMENTS * MAX_MOMENTS] = {0}, f[MAX_MOMENTS] = {0}, g[MAX_MOMENTS] = {0}, sum = 0;
 
   Moments(c, error, moments);
   Ridge(c, 0, (Point){2, 1, 0}, f);

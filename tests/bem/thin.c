@@ -1,4 +1,5 @@
 /* Thin parts, sharp edges and slivers keep the accuracy. */
+// RUN: -mat_hchol_leaf_size 64
 #include "bem/forms.h"
 
 /* Needles of aspect ratio 200 beside cells that are 200 times shorter. */

@@ -1,4 +1,5 @@
 /* The whole error follows the tolerance, and the matrix is symmetric to rounding. The reference has no admissible blocks. */
+// SLOW
 // RUN: -mat_hchol_leaf_size 32
 #include "bem/forms.h"
 
