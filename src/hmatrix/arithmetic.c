@@ -34,12 +34,12 @@ static Status SolveLeaf(Arithmetic *work, const Update *S, const Block *L, Block
       TRY(status);
       work->dropped = fmax(work->dropped, dropped);
       if (L && factors.V.n) TRY(BlockSubstitute(work->arena, L, false, factors.V));
-      return BlockNewLowRank(&work->store, t, s, S->precision, factors, X);
+      return BlockNewLowRank(work->store, t, s, S->precision, factors, X);
     }
   }
   if (!smallest) return STATUS_DECLINED;
   if (L) TRY(BlockSubstitute(work->arena, L, false, Transposed(D)));
-  return BlockNewDense(&work->store, t, s, S->precision, D, X);
+  return BlockNewDense(work->store, t, s, S->precision, D, X);
 }
 
 /* X_ij = (S_ij - sum_{k<j} X_ik L_jk^T) L_jj^-T */
@@ -54,7 +54,7 @@ Status BlockSolve(Arithmetic *work, Update *S, const Block *L, Block **X)
   const Status    status = SolveLeaf(work, S, L, X);
 
   if (status != STATUS_DECLINED) return status;
-  TRY(BlockNewSplit(&work->store, t, s, X));
+  TRY(BlockNewSplit(work->store, t, s, X));
   for (int i = 0; i < Parts(t); i++)
     for (int j = 0; j < (t == s ? i + 1 : Parts(s)); j++) {
       Block **row = (*X)->son + i * Parts(s);
@@ -81,11 +81,11 @@ static Status Cholesky(Arithmetic *work, Update *S, Block **L)
     TRY(UpdateToDense(work->arena, S, PRECISION_DOUBLE, &D));
     TRY(DenseCholesky(D));
     DenseInvertLower(D);
-    TRY(BlockNewDense(&work->store, t, t, S->precision, D, L));
+    TRY(BlockNewDense(work->store, t, t, S->precision, D, L));
     (*L)->kind = BLOCK_INVERSE;
     return STATUS_OK;
   }
-  TRY(BlockNewSplit(&work->store, t, t, L));
+  TRY(BlockNewSplit(work->store, t, t, L));
   for (int i = 0; i < t->sons; i++)
     for (int j = 0; j <= i; j++) {
       const ArenaMark mark = ArenaGetMark(work->arena);
@@ -109,8 +109,8 @@ Status BlockInvert(Arithmetic *work, const Block *L, Precision precision, Block 
 {
   const Cluster *t = L->row;
 
-  if (!t->sons) return BlockNewDense(&work->store, t, t, precision, Transposed(BlockDense(L)), U);
-  TRY(BlockNewSplit(&work->store, t, t, U));
+  if (!t->sons) return BlockNewDense(work->store, t, t, precision, Transposed(BlockDense(L)), U);
+  TRY(BlockNewSplit(work->store, t, t, U));
   for (int i = 0; i < t->sons; i++) {
     Block **row = (*U)->son + i * t->sons;
 

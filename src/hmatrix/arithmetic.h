@@ -13,7 +13,7 @@ typedef struct {
   Partition     partition;
   Truncation    truncation;
   Arena        *arena;
-  Arena         store;   /* holds the new blocks */
+  Arena        *store;   /* holds the new blocks */
   double        dropped; /* the largest error of a truncation so far */
   const double *smooth;  /* by position, or NULL: a vector on which every truncation is exact */
 } Arithmetic;

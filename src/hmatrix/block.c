@@ -60,22 +60,16 @@ size_t BlockBytes(const Block *A)
   return bytes;
 }
 
-static char *Copy(const Block *A, char *memory)
+char *BlockPack(const Block *A, char *memory)
 {
   if (!A) return memory;
   memcpy(memory, A, OwnBytes(A));
   memory += OwnBytes(A);
-  for (int i = 0; i < SonCount(A); i++) memory = Copy(A->son[i], memory);
+  for (int i = 0; i < SonCount(A); i++) memory = BlockPack(A->son[i], memory);
   return memory;
 }
 
-void BlockPack(const Block *A, char *memory)
-{
-  Copy(A, memory);
-  BlockRelocate(memory, A->row, A->col);
-}
-
-char *BlockRelocate(char *memory, const Cluster *t, const Cluster *s)
+char *BlockUnpack(char *memory, const Cluster *t, const Cluster *s)
 {
   Block *A = (Block *)memory;
 
@@ -85,7 +79,7 @@ char *BlockRelocate(char *memory, const Cluster *t, const Cluster *s)
   for (int i = 0; i < SonCount(A); i++)
     if (A->son[i]) {
       A->son[i] = (Block *)memory;
-      memory    = BlockRelocate(memory, Part(t, i / Parts(s)), Part(s, i % Parts(s)));
+      memory    = BlockUnpack(memory, Part(t, i / Parts(s)), Part(s, i % Parts(s)));
     }
   return memory;
 }

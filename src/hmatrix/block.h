@@ -60,12 +60,12 @@ Status BlockNewLowRank(Arena *store, const Cluster *t, const Cluster *s, Precisi
 /* Replaces a split block whose sons are all zero by NULL. */
 void BlockPrune(Block **A);
 
-/* A packed block is one piece of memory, with all descendants in the order in which products visit them. */
+/* With all descendants. */
 size_t BlockBytes(const Block *A);
-void   BlockPack(const Block *A, char *memory);
 
-/* Repairs the pointers of a packed block that was copied, perhaps from another process. Returns the address of its end. */
-char *BlockRelocate(char *memory, const Cluster *t, const Cluster *s);
+/* Copies a block into BlockBytes() of memory, and makes such a copy usable in place, in any process. Both return the address of its end. */
+char *BlockPack(const Block *A, char *memory);
+char *BlockUnpack(char *memory, const Cluster *t, const Cluster *s);
 
 /* Visits the leaves. */
 typedef void LeafFn(const Block *leaf, void *context);

@@ -89,23 +89,21 @@ static Status BuildTile(void *context, Arena *arena, int index)
   Builder      *builder = context;
   const Tiling *tiling  = builder->A->tiling;
   const int     i = index % tiling->count, j = i - index / tiling->count;
-  Arena         store = {0};
-  Block        *block;
+
+  Block *block;
 
   if (j < 0 || !TilingOwns(tiling, i)) return STATUS_OK;
-  Status status = Build(builder, arena, &store, tiling->cluster[i], tiling->cluster[j], &block);
-
-  if (status == STATUS_OK) status = HMatrixSetTile(builder->A, i, j, block);
-  ArenaDestroy(&store);
+  TRY(Build(builder, arena, HMatrixStore(builder->A), tiling->cluster[i], tiling->cluster[j], &block));
+  HMatrixSetTile(builder->A, i, j, block);
   const double share = (double)++builder->done / builder->total;
 
   if (builder->execution.report && !omp_get_thread_num()) builder->execution.report(builder->execution.context, cbrt(share));
-  return status;
+  return STATUS_OK;
 }
 
 Status HMatrixBuild(const Tiling *tiling, const Source *source, double eta, double tolerance, Execution execution, HMatrix **A)
 {
-  TRY(HMatrixCreate(tiling, A));
+  TRY(HMatrixCreate(tiling, execution.threads, A));
   Builder builder = {source, eta, tolerance == 0, OperatorTruncation(tolerance), execution, *A, 0, 0};
 
   for (int i = 0; i < tiling->count; i++) builder.total += TilingOwns(tiling, i) ? i + 1 : 0;

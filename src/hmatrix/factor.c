@@ -3,7 +3,6 @@
 #include "hmatrix/factor.h"
 #include "hmatrix/sweep.h"
 #include <stdlib.h>
-#include <string.h>
 
 typedef struct {
   const Problem   *problem;
@@ -35,7 +34,7 @@ static Status FactorTile(void *context, Arena *arena, int i, int j)
   Arithmetic     work      = {f->accuracy.partition,
                               TileTruncation(f->accuracy, f->scales[i], f->scales[j]),
                               arena,
-                              {0},
+                              HMatrixStore(f->L),
                               0,
                      f->accuracy.keep_smooth ? f->problem->smooth : NULL};
   Update         S;
@@ -43,8 +42,7 @@ static Status FactorTile(void *context, Arena *arena, int i, int j)
   Status         status = ProblemGetTile(arena, f->problem, i, j, f->accuracy.precision, &S);
 
   if (status == STATUS_OK) status = BlockEliminate(&work, &S, j, HMatrixRow(f->L, i), pivot_row, &tile);
-  if (status == STATUS_OK) status = HMatrixSetTile(f->L, i, j, tile);
-  ArenaDestroy(&work.store);
+  if (status == STATUS_OK) HMatrixSetTile(f->L, i, j, tile);
 #pragma omp critical(hchol_dropped)
   f->dropped = fmax(f->dropped, work.dropped);
   return status == STATUS_NOT_FINITE ? STATUS_NOT_DEFINITE : status; /* the matrix is finite, so this came from a vanishing pivot */
@@ -64,12 +62,11 @@ static Status ShareRow(void *context, int i, Status status)
 
   status = team->agree(team, message ? status : STATUS_NO_MEMORY);
   if (status == STATUS_OK && message) {
-    for (int j = 0; owner && j <= i; at += bytes[j++])
-      if (bytes[j]) memcpy(at, HMatrixRow(f->L, i)[j], bytes[j]);
+    for (int j = 0; owner && j <= i; j++) at = BlockPack(HMatrixRow(f->L, i)[j], at);
     team->broadcast(team, tiling->owner[i], message, total);
     for (int j = 0; !owner && j <= i; j++) {
       f->borrowed[j] = bytes[j] ? (Block *)at : NULL;
-      if (bytes[j]) at = BlockRelocate(at, tiling->cluster[i], tiling->cluster[j]);
+      if (bytes[j]) at = BlockUnpack(at, tiling->cluster[i], tiling->cluster[j]);
     }
   }
   free(owner ? message : f->message);
@@ -81,7 +78,7 @@ Status HMatrixFactor(const Problem *problem, const TileScale scales[], Accuracy 
 {
   const Tiling *tiling = problem->H->tiling;
   const size_t  count  = (size_t)tiling->count + 1;
-  Status        status = HMatrixCreate(tiling, L);
+  Status        status = HMatrixCreate(tiling, execution.threads, L);
   Factorization f      = {problem, scales, accuracy, *L, 0, NULL, calloc(count, sizeof(Block *)), calloc(count, sizeof(size_t))};
 
   status = TeamAgree(tiling->team, f.borrowed && f.bytes ? status : STATUS_NO_MEMORY);

@@ -1,20 +1,23 @@
 /* The storage of an H-matrix. */
 #include "hmatrix/hmatrix.h"
+#include <omp.h>
 #include <stdlib.h>
 
-Status HMatrixCreate(const Tiling *tiling, HMatrix **A)
+Status HMatrixCreate(const Tiling *tiling, int threads, HMatrix **A)
 {
   const size_t tiles = (size_t)tiling->count * (size_t)tiling->count + 1;
 
   if (!(*A = malloc(sizeof(HMatrix)))) return STATUS_NO_MEMORY;
-  **A = (HMatrix){tiling, calloc(tiles, sizeof(Block *)), calloc(tiles, sizeof(size_t)), {0}, 1};
-  return (*A)->tile && (*A)->bytes ? STATUS_OK : STATUS_NO_MEMORY;
+  **A =
+      (HMatrix){tiling, calloc(tiles, sizeof(Block *)), calloc(tiles, sizeof(size_t)), calloc((size_t)threads, sizeof(Arena)), threads, 1};
+  return (*A)->tile && (*A)->bytes && (*A)->store ? STATUS_OK : STATUS_NO_MEMORY;
 }
 
 void HMatrixDestroy(HMatrix **A)
 {
   if (*A && !--(*A)->references) {
-    ArenaDestroy(&(*A)->memory);
+    for (int i = 0; (*A)->store && i < (*A)->stores; i++) ArenaDestroy(&(*A)->store[i]);
+    free((*A)->store);
     free((void *)(*A)->tile);
     free((*A)->bytes);
     free(*A);
@@ -22,19 +25,15 @@ void HMatrixDestroy(HMatrix **A)
   *A = NULL;
 }
 
-Status HMatrixSetTile(HMatrix *A, int i, int j, const Block *block)
+Arena *HMatrixStore(HMatrix *A)
 {
-  if (!block) return STATUS_OK;
-  const size_t bytes = BlockBytes(block);
-  char        *memory;
+  return &A->store[omp_get_thread_num()];
+}
 
-#pragma omp critical(hchol_tiles)
-  memory = ArenaAllocate(&A->memory, bytes);
-  if (!memory) return STATUS_NO_MEMORY;
-  BlockPack(block, memory);
-  A->tile[TileIndex(A, i, j)]  = (Block *)memory;
-  A->bytes[TileIndex(A, i, j)] = bytes;
-  return STATUS_OK;
+void HMatrixSetTile(HMatrix *A, int i, int j, Block *block)
+{
+  A->tile[TileIndex(A, i, j)]  = block;
+  A->bytes[TileIndex(A, i, j)] = BlockBytes(block);
 }
 
 void HMatrixForLeaves(const HMatrix *A, LeafFn *visit, void *context)

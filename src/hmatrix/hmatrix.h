@@ -7,9 +7,10 @@
 
 typedef struct {
   const Tiling *tiling;
-  Block       **tile; /* by rows; each is packed */
+  Block       **tile; /* by rows */
   size_t       *bytes;
-  Arena         memory;
+  Arena        *store; /* one for each thread that builds the matrix */
+  int           stores;
   int           references; /* HMatrixDestroy() drops one */
 } HMatrix;
 
@@ -29,11 +30,12 @@ static inline Matrix TileRows(Matrix X, const Tiling *tiling, int i)
 }
 
 /* A zero matrix. Here and below, the result must be destroyed after a failure too. */
-Status HMatrixCreate(const Tiling *tiling, HMatrix **A);
+Status HMatrixCreate(const Tiling *tiling, int threads, HMatrix **A);
 void   HMatrixDestroy(HMatrix **A);
 
-/* Keeps a packed copy of a block as tile (i, j). */
-Status HMatrixSetTile(HMatrix *A, int i, int j, const Block *block);
+/* Where this thread puts the blocks of a tile. They are made in the order in which products read them. */
+Arena *HMatrixStore(HMatrix *A);
+void   HMatrixSetTile(HMatrix *A, int i, int j, Block *block);
 
 void HMatrixForLeaves(const HMatrix *A, LeafFn *visit, void *context);
 

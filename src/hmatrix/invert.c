@@ -11,11 +11,11 @@ typedef struct {
 } Inversion;
 
 /* The inverse is largest on the vectors where the matrix is smallest, so its errors count relative to its diagonal, which is about 1. */
-static Arithmetic NewArithmetic(Accuracy accuracy, Arena *arena)
+static Arithmetic NewArithmetic(Accuracy accuracy, Arena *arena, HMatrix *result)
 {
   const double floor = fmax(0.01 * accuracy.tolerance, PrecisionEpsilon(accuracy.precision));
 
-  return (Arithmetic){accuracy.partition, {accuracy.tolerance, floor, accuracy.tolerance, accuracy.rank}, arena, {0}, 0};
+  return (Arithmetic){accuracy.partition, {accuracy.tolerance, floor, accuracy.tolerance, accuracy.rank}, arena, HMatrixStore(result)};
 }
 
 static void Report(const Inversion *work, double share)
@@ -28,21 +28,19 @@ static Status InvertRow(void *context, Arena *arena, int i)
 {
   const Inversion *work   = context;
   const Tiling    *tiling = work->L->tiling;
-  Status           status = STATUS_OK;
 
-  for (int j = i; j < tiling->count && status == STATUS_OK; j++) {
-    Arithmetic arithmetic = NewArithmetic(work->inner, arena);
+  for (int j = i; j < tiling->count; j++) {
+    Arithmetic arithmetic = NewArithmetic(work->inner, arena, work->U);
     Update     S          = {.row = tiling->cluster[i], .col = tiling->cluster[j], .precision = work->inner.precision};
     Block     *tile;
 
-    if (j == i) status = BlockInvert(&arithmetic, HMatrixRow(work->L, i)[i], S.precision, &tile);
-    else status = BlockEliminate(&arithmetic, &S, j, HMatrixRow(work->U, i), HMatrixRow(work->L, j), &tile);
-    if (status == STATUS_OK) status = HMatrixSetTile(work->U, i, j, tile);
-    ArenaDestroy(&arithmetic.store);
+    if (j == i) TRY(BlockInvert(&arithmetic, HMatrixRow(work->L, i)[i], S.precision, &tile));
+    else TRY(BlockEliminate(&arithmetic, &S, j, HMatrixRow(work->U, i), HMatrixRow(work->L, j), &tile));
+    HMatrixSetTile(work->U, i, j, tile);
     ArenaRelease(arena, (ArenaMark){0});
   }
   Report(work, 0.5 * (i + 1) / tiling->count);
-  return status;
+  return STATUS_OK;
 }
 
 /* Z_ij = 0 - sum_k U_ik U_jk^T */
@@ -51,27 +49,25 @@ static Status MultiplyTile(void *context, Arena *arena, int index)
   const Inversion *work   = context;
   const Tiling    *tiling = work->L->tiling;
   const int        i = index / tiling->count, j = index % tiling->count;
-  Arithmetic       arithmetic = NewArithmetic(work->outer, arena);
+  Arithmetic       arithmetic = NewArithmetic(work->outer, arena, work->Z);
   Update           S          = {.row = tiling->cluster[i], .col = tiling->cluster[j], .precision = work->outer.precision};
   Block           *tile;
 
   if (j > i) return STATUS_OK;
-  Status status = UpdateAddProducts(arena, &S, tiling->count, HMatrixRow(work->U, i), HMatrixRow(work->U, j));
-
-  if (status == STATUS_OK) status = BlockSolve(&arithmetic, &S, NULL, &tile);
-  if (status == STATUS_OK) status = HMatrixSetTile(work->Z, i, j, tile);
-  ArenaDestroy(&arithmetic.store);
+  TRY(UpdateAddProducts(arena, &S, tiling->count, HMatrixRow(work->U, i), HMatrixRow(work->U, j)));
+  TRY(BlockSolve(&arithmetic, &S, NULL, &tile));
+  HMatrixSetTile(work->Z, i, j, tile);
   Report(work, 0.5 + 0.5 * i / tiling->count);
-  return status;
+  return STATUS_OK;
 }
 
 Status HMatrixInvert(const HMatrix *L, Accuracy inner, Accuracy outer, Execution execution, HMatrix **Z)
 {
   const int count = L->tiling->count;
 
-  TRY(HMatrixCreate(L->tiling, Z));
+  TRY(HMatrixCreate(L->tiling, execution.threads, Z));
   Inversion work   = {L, NULL, *Z, inner, outer, execution};
-  Status    status = HMatrixCreate(L->tiling, &work.U);
+  Status    status = HMatrixCreate(L->tiling, execution.threads, &work.U);
 
   work.inner.partition.keep_zeros = work.outer.partition.keep_zeros = false;
   if (status == STATUS_OK) status = ParallelFor(execution.threads, count, InvertRow, &work);
