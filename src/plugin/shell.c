@@ -6,7 +6,7 @@ PetscErrorCode ShellReset(Shell *shell)
 {
   PetscFunctionBegin;
   PetscCall(DistributedDestroy(&shell->H));
-  PetscCall(PetscFree5(shell->left, shell->right, shell->diagonal, shell->H_diagonal, shell->ratio));
+  PetscCall(PetscFree6(shell->left, shell->balance, shell->right, shell->diagonal, shell->H_diagonal, shell->ratio));
   PetscCall(ThinDestroy(&shell->G));
   PetscCall(ThinDestroy(&shell->M));
   PetscCall(ThinDestroy(&shell->N));
@@ -15,7 +15,7 @@ PetscErrorCode ShellReset(Shell *shell)
 
 PetscErrorCode ShellAllocateRows(Shell *shell)
 {
-  return PetscCalloc5(shell->rows + 1, &shell->left, shell->rows, &shell->right, shell->rows, &shell->diagonal, shell->rows,
+  return PetscCalloc6(shell->rows + 1, &shell->left, shell->rows + 1, &shell->balance, shell->rows, &shell->right, shell->rows, &shell->diagonal, shell->rows,
                       &shell->H_diagonal, shell->constraints.count, &shell->ratio);
 }
 
@@ -112,7 +112,8 @@ static PetscErrorCode MatCopy_HChol(Mat A, Mat B, MatStructure structure)
   ++*to->users;
   PetscCall(ShellAllocateRows(to));
   PetscCall(PetscArraycpy(to->left, from->left, from->rows));
-  PetscCall(PetscArraycpy(to->right, from->right, from->rows));
+  PetscCall(PetscArraycpy(to->balance, from->balance, from->rows));
+PetscCall(PetscArraycpy(to->right, from->right, from->rows));
   PetscCall(PetscArraycpy(to->diagonal, from->diagonal, from->rows));
   PetscCall(PetscArraycpy(to->H_diagonal, from->H_diagonal, from->rows));
   PetscCall(PetscArraycpy(to->ratio, from->ratio, from->constraints.count));

@@ -73,6 +73,21 @@ static PetscErrorCode SetUpConstraints(Shell *shell)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* On a regular mesh rounding errs alike in every row, and smooth functions would feel the sum. So the diagonal takes what the rows of H
+   lack to vanish on the constants. */
+static PetscErrorCode Balance(Shell *shell)
+{
+  PetscFunctionBegin;
+  if (!shell->N.columns) PetscFunctionReturn(PETSC_SUCCESS);
+  for (int i = 0; i < shell->rows; i++) shell->balance[i] = shell->N.column[i] < 0 ? 0 : shell->left[i];
+  PetscCall(LayoutMultiply(shell->layout, &shell->H, PRODUCT_SYMMETRIC, shell->threads, AsColumn(shell->balance, shell->rows)));
+  for (int i = 0; i < shell->rows; i++) {
+    shell->balance[i] = shell->N.column[i] < 0 ? 0 : -shell->balance[i] / shell->left[i];
+    shell->H_diagonal[i] += shell->balance[i];
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 /* As for any MATSHELL, a final assembly starts afresh: entries are computed anew, and shifts and scalings are dropped. */
 PetscErrorCode MatAssemblyEnd_HChol(Mat A, MatAssemblyType type)
 {
@@ -102,6 +117,7 @@ PetscErrorCode MatAssemblyEnd_HChol(Mat A, MatAssemblyType type)
   PetscCall(error);
   PetscCall(LayoutGetDiagonal(shell->layout, shell->H.H, shell->H_diagonal));
   PetscCall(SetUpConstraints(shell));
+PetscCall(Balance(shell));
   PetscCall(ShellUpdateProperties(A));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -5,7 +5,7 @@
 #include "plugin/shell.h"
 
 /* The matrix is  factor diag(left) K diag(right) + diag(diagonal),  where
-     K = H + G diag(ratio) G^T,  and if it is bordered  K += G M^T + M G^T.
+     K = H + diag(balance) + G diag(ratio) G^T,  and if it is bordered  K += G M^T + M G^T.
    H has a diagonal of order 1, G G^T is the well-scaled stabilization, and M picks the rows of the multipliers. */
 typedef struct {
   const ShellKind *kind;
@@ -24,7 +24,9 @@ typedef struct {
   bool        stale_layout;
   Distributed H;
   int         rows; /* local ones, as in the arrays below */
-  double      factor, *left, *right, *diagonal, *H_diagonal, *ratio;
+  double      factor, *left, *right, *diagonal, *ratio;
+ double *balance; /* makes up for the errors of H on its null vectors */
+ double *H_diagonal; /* with the balance */
   Thin        G, M;
   Thin        N; /* the null vectors of H, with G^T N = I */
   bool        symmetric;

@@ -11,16 +11,21 @@ static bool IsFaint(const Shell *shell)
   return false;
 }
 
-/* X = K X. With a faint stabilization H is taken between the projections I - N G^T and its transpose, which makes H N = 0 exact. */
-static PetscErrorCode MultiplyCore(Shell *shell, Matrix X, Matrix old)
+/* X = K X, with `old` and `lumped` as workspace. With a faint stabilization H is taken between the projections I - N G^T and its transpose, which
+ makes it vanish on each column of N and not only on their sum. */
+static PetscErrorCode MultiplyCore(Shell *shell, Matrix X, Matrix old, Matrix lumped)
 {
   const Matrix identity = {0};
   const bool   project  = IsFaint(shell);
 
   PetscFunctionBegin;
-  if (project) PetscCall(ThinUpdate(-1, &shell->N, identity, &shell->G, X, X));
+MatrixCopy(1, X, OVERWRITE, old);
+ if (project) PetscCall(ThinUpdate(-1, &shell->N, identity, &shell->G, X, X));
+MatrixCopy(1, X, OVERWRITE, lumped);
+ScaleRows(shell->balance, lumped);
   PetscCall(LayoutMultiply(shell->layout, &shell->H, PRODUCT_SYMMETRIC, shell->threads, X));
   MatrixZero(Rows(X, shell->layout->rows, X.m - shell->layout->rows));
+MatrixCopy(1, lumped, ADD, X);
   if (project) PetscCall(ThinUpdate(-1, &shell->G, identity, &shell->N, X, X));
   PetscCall(ThinUpdate(1, &shell->G, AsColumn(shell->ratio, shell->G.columns), &shell->G, old, X));
   if (shell->constraints.bordered) {
@@ -34,21 +39,21 @@ static PetscErrorCode Multiply(Mat A, bool transpose, Matrix X)
 {
   const size_t count = (size_t)X.m * (size_t)X.n;
   Shell       *shell;
-  double      *x = X.data, *input, *scaled;
+  double      *x = X.data, *input;
 
   PetscFunctionBegin;
   PetscCall(ShellGetAssembled(A, &shell));
   PetscCall(PetscLogEventBegin(hchol_events[EVENT_MULTIPLY], A, 0, 0, 0));
   const double *first = transpose ? shell->left : shell->right, *last = transpose ? shell->right : shell->left;
 
-  PetscCall(PetscMalloc2(count + 1, &input, count + 1, &scaled));
+  PetscCall(PetscMalloc1(3 * count + 1, &input));
+const Matrix work = MatrixWrap(input, PRECISION_DOUBLE, ROW_MAJOR, X.m, X.n);
   PetscCall(PetscArraycpy(input, x, count));
   ScaleRows(first, X);
-  PetscCall(PetscArraycpy(scaled, x, count));
-  PetscCall(MultiplyCore(shell, X, MatrixWrap(scaled, PRECISION_DOUBLE, ROW_MAJOR, X.m, X.n)));
+  PetscCall(MultiplyCore(shell, X, Rows(work, X.m, X.m), Rows(Rows(work, X.m, X.m), X.m, X.m)));
   for (size_t i = 0, at = 0; i < (size_t)X.m; i++)
     for (int k = 0; k < X.n; k++, at++) x[at] = shell->factor * last[i] * x[at] + shell->diagonal[i] * input[at];
-  PetscCall(PetscFree2(input, scaled));
+  PetscCall(PetscFree(input));
   PetscCall(PetscLogEventEnd(hchol_events[EVENT_MULTIPLY], A, 0, 0, 0));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

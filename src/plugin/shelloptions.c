@@ -147,7 +147,7 @@ PetscErrorCode MatHCholSetThreads(Mat A, PetscInt threads)
 }
 
 /*@
-  MatHCholGetThreads - Gets the value of `MatHCholSetThreads()`
+  MatHCholGetThreads - Gets the number of threads that the assembled matrix works with, and before that the value of `MatHCholSetThreads()`
 @*/
 PetscErrorCode MatHCholGetThreads(Mat A, PetscInt *threads)
 {
@@ -155,7 +155,7 @@ PetscErrorCode MatHCholGetThreads(Mat A, PetscInt *threads)
 
   PetscFunctionBegin;
   PetscCall(ShellGet(A, &shell));
-  *threads = shell->requested_threads;
+  *threads = shell->H.H ? shell->threads : shell->requested_threads;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -143,7 +143,7 @@ PetscErrorCode FlowWriteJson(const Flow *flow, const char path[])
   AddMemory(&json, "megabytes", flow->matrix.bytes, flow->factor.bytes, flow->resident);
   AddMemory(&json, "megabytes_fullest_rank", flow->matrix.max_bytes, flow->factor.max_bytes, flow->max_resident);
   AddNumberField(&json, "ranks", PetscGlobalSize);
-  AddNumberField(&json, "threads", threads == PETSC_DECIDE ? NAN : (PetscReal)threads);
+  AddNumberField(&json, "threads", (PetscReal)threads);
   TextAdd(&json, "\n}\n");
   PetscCall(TextSave(&json, path));
   PetscFunctionReturn(PETSC_SUCCESS);
