@@ -1,6 +1,8 @@
 #include "dense/kernels.h"
 #include "dense/vector.h"
 
+enum { GEMV_WIDTH = VECTOR_BYTES == 64 ? 8 : 4 }; /* the columns whose sums fit the registers */
+
 #define TYPED(name) SIMD_EXPAND(name, REAL)
 
 #define REAL float

@@ -87,22 +87,23 @@ INLINE void TYPED(GemvColumns)(int width, bool plain, bool transposed, int j, do
   const REAL     *a    = (const REAL *)A->data + j * lda;
   const char     *next = (const char *)(a + width * lda) + AHEAD;
   const int       m    = A->m;
-  double          scaled[4];
-  Vector_double   dot[4];
-  int             i = 0;
+  double          scaled[GEMV_WIDTH];
+  Vector_double   dot[GEMV_WIDTH] = {{0}};
+  int             i               = 0;
 
-  UNROLL for (int w = 0; w < width; w++)
-  {
-    scaled[w] = plain ? alpha * x[j + w] : 0;
-    dot[w]    = (Vector_double){0};
-  }
+  UNROLL for (int w = 0; w < width; w++) scaled[w] = plain ? alpha * x[j + w] : 0;
   for (; i + LANES_double < m; i += LANES_double, next += sizeof(REAL) * LANES_double * width) {
     UNROLL for (size_t line = 0; line < sizeof(REAL) * LANES_double * width; line += 64) __builtin_prefetch(next + line);
     TYPED(GemvStep)(width, plain, transposed, LANES_double, i, a, lda, scaled, y, u, dot);
   }
   UNROLL for (size_t line = 0; line < sizeof(REAL) * LANES_double * width; line += 64) __builtin_prefetch(next + line);
   TYPED(GemvStep)(width, plain, transposed, m - i, i, a, lda, scaled, y, u, dot);
-  if (transposed) UNROLL for (int w = 0; w < width; w++) v[j + w] += alpha * Sum(dot[w]);
+  if (transposed) UNROLL for (int w = 0; w < width; w += LANES_double)
+    {
+      const int lanes = MinInt(LANES_double, width - w);
+
+      Store_double(v + j + w, lanes, Load_double(v + j + w, lanes) + alpha * SumEach(dot + w));
+    }
 }
 
 INLINE void TYPED(GemvAll)(bool plain, bool transposed, double alpha, const Matrix *A, const double *x, double *y, const double *u,
@@ -110,10 +111,9 @@ INLINE void TYPED(GemvAll)(bool plain, bool transposed, double alpha, const Matr
 {
   int j = 0;
 
-  for (; j + 4 <= A->n; j += 4) TYPED(GemvColumns)(4, plain, transposed, j, alpha, A, x, y, u, v);
-  if (A->n - j == 3) TYPED(GemvColumns)(3, plain, transposed, j, alpha, A, x, y, u, v);
-  if (A->n - j == 2) TYPED(GemvColumns)(2, plain, transposed, j, alpha, A, x, y, u, v);
-  if (A->n - j == 1) TYPED(GemvColumns)(1, plain, transposed, j, alpha, A, x, y, u, v);
+  for (; j + GEMV_WIDTH <= A->n; j += GEMV_WIDTH) TYPED(GemvColumns)(GEMV_WIDTH, plain, transposed, j, alpha, A, x, y, u, v);
+  UNROLL for (int width = 1; width < GEMV_WIDTH; width++) if (A->n - j == width)
+      TYPED(GemvColumns)(width, plain, transposed, j, alpha, A, x, y, u, v);
 }
 
 static void TYPED(Gemv)(double alpha, const Matrix *A, const double *x, double *y, const double *u, double *v)

@@ -47,3 +47,21 @@ INLINE double        Sum(Vector_double v)                            { return v[
 #endif
 INLINE Vector_double Widen_double(const double *p, int n)            { return Load_double(p, n); }
 /* clang-format on */
+
+/* Lane i is the sum of v[i]. */
+INLINE Vector_double SumEach(const Vector_double v[LANES_double])
+{
+#if VECTOR_BYTES == 64
+  Vector_double pairs[4], quads[2];
+
+  UNROLL for (int i = 0; i < 4; i++) pairs[i] = _mm512_unpacklo_pd(v[2 * i], v[2 * i + 1]) + _mm512_unpackhi_pd(v[2 * i], v[2 * i + 1]);
+  UNROLL for (int i = 0; i < 2; i++) quads[i] =
+      _mm512_shuffle_f64x2(pairs[2 * i], pairs[2 * i + 1], 0x88) + _mm512_shuffle_f64x2(pairs[2 * i], pairs[2 * i + 1], 0xdd);
+  return _mm512_shuffle_f64x2(quads[0], quads[1], 0x88) + _mm512_shuffle_f64x2(quads[0], quads[1], 0xdd);
+#else
+  Vector_double sums = {0};
+
+  UNROLL for (int i = 0; i < LANES_double; i++) sums[i] = Sum(v[i]);
+  return sums;
+#endif
+}

@@ -71,18 +71,18 @@ static double TimeProduct(Mat A)
   return seconds;
 }
 
-/* The rate at which one thread reads an array, in GB/s. */
-static double Bandwidth(double megabytes)
+/* The rate at which one thread reads an array on huge pages, in GB/s. */
+static double Bandwidth(size_t bytes)
 {
-  const int    columns = (int)(megabytes * 1e6 / 8 / 1024);
-  const Matrix A       = MatrixWrap(malloc((size_t)columns * 1024 * sizeof(double)), PRECISION_DOUBLE, COLUMN_MAJOR, 1024, columns);
-  double       seconds;
+  Arena  arena  = {0};
+  char  *memory = ArenaAllocate(&arena, bytes);
+  double seconds;
 
-  CHECK(A.data, "no memory");
-  MatrixRandom(1, A);
-  FASTEST(seconds, 20, CHECK(MatrixNorm(A) > 0, "the array was not read"));
-  free(A.data);
-  return megabytes / 1e3 / seconds;
+  CHECK(memory, "no memory");
+  memset(memory, 1, bytes);
+  FASTEST(seconds, 20, CHECK(!memchr(memory, 2 + run_, bytes), "the array has changed"));
+  ArenaDestroy(&arena);
+  return (double)bytes / 1e9 / seconds;
 }
 
 static Run Repeat(Mat A, const char options[], int runs)
@@ -114,7 +114,7 @@ static double RunOurs(Entries *entries, int runs)
   Report("hchol_error", error);
   Report("hchol_operator", info.bytes / 1e6);
   Report("hchol_product", TimeProduct(A));
-  Report("bandwidth", Bandwidth(info.bytes / 1e6));
+  Report("bandwidth", Bandwidth((size_t)info.bytes));
   ReportRun("hchol", Repeat(A, "", 2 * runs));
   ReportRun("plain", Repeat(A, "-pc_type none", entries->stored ? runs : 1));
   for (int k = 0; entries->stored; k++) { /* the loosest of 0.1, 0.05, ... that gives at most 7 iterations */
