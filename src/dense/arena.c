@@ -1,5 +1,8 @@
 #include "dense/arena.h"
+#include <math.h>
+#include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 #include <sys/mman.h>
 
 enum { ALIGNMENT = 64, FIRST_CHUNK = 1 << 16, HUGE_PAGE = 1 << 21, LARGEST_STEP = 1 << 26 };
@@ -10,12 +13,28 @@ struct Chunk {
   _Alignas(ALIGNMENT) char data[];
 };
 
+double MemoryAvailable(void)
+{
+  FILE  *file   = fopen("/proc/meminfo", "re");
+  double memory = INFINITY, swap = 0;
+  char   line[128];
+
+  while (file && fgets(line, sizeof(line), file)) {
+    if (!strncmp(line, "MemAvailable:", 13)) memory = 1024 * (double)strtoll(line + 13, NULL, 10);
+    if (!strncmp(line, "SwapFree:", 9)) swap = 1024 * (double)strtoll(line + 9, NULL, 10);
+  }
+  if (file) fclose(file);
+  return memory + swap;
+}
+
 /* Large chunks ask for huge pages, which saves page faults at first and address translations ever after. */
 static Chunk *ChunkCreate(size_t size)
 {
   const size_t unit = size < HUGE_PAGE / 2 ? ALIGNMENT : HUGE_PAGE;
 
-  size         = (size + unit - 1) / unit * unit;
+  size = (size + unit - 1) / unit * unit;
+  if (size >= LARGEST_STEP && (double)size + 4.0 * LARGEST_STEP > MemoryAvailable())
+    return NULL; /* Linux would grant it, and kill the process later */
   Chunk *chunk = aligned_alloc(unit, size);
 
   if (!chunk) return NULL;

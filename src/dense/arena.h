@@ -19,6 +19,9 @@ typedef struct {
 void *ArenaAllocate(Arena *arena, size_t bytes);
 void  ArenaDestroy(Arena *arena);
 
+/* The bytes that the system says it can still give, or infinity if it does not say. */
+double MemoryAvailable(void);
+
 static inline ArenaMark ArenaGetMark(const Arena *arena)
 {
   return (ArenaMark){arena->current, arena->used};

@@ -13,6 +13,7 @@ typedef struct {
   HMatrix      *A;
   atomic_int    done;
   int           total;
+  double        rows, sampled_rows, sampled_bytes; /* this rank's, and those of the diagonal tiles that are done */
 } Builder;
 
 /* The diagonal is of order 1. A block may err by the tolerance relative to its own norm, but not by far more than the diagonal allows,
@@ -83,6 +84,21 @@ static Status Build(const Builder *builder, Arena *arena, Arena *store, const Cl
   return STATUS_OK;
 }
 
+/* The diagonal tiles come first and hold much of the matrix, so they tell early when it cannot fit. */
+static Status Forecast(Builder *builder, int i)
+{
+  double sampled, to_come;
+
+#pragma omp critical(hchol_forecast)
+  {
+    builder->sampled_rows += builder->A->tiling->cluster[i]->size;
+    builder->sampled_bytes += (double)builder->A->bytes[TileIndex(builder->A, i, i)];
+    sampled = builder->sampled_bytes;
+    to_come = sampled * (builder->rows / builder->sampled_rows - 1);
+  }
+  return sampled > 1e9 && to_come > MemoryAvailable() ? STATUS_NO_MEMORY : STATUS_OK;
+}
+
 /* Tiles are taken by their distance from the diagonal, so that the last ones are quick and the threads end together. */
 static Status BuildTile(void *context, Arena *arena, int index)
 {
@@ -98,7 +114,7 @@ static Status BuildTile(void *context, Arena *arena, int index)
   const double share = (double)++builder->done / builder->total;
 
   if (builder->execution.report && !omp_get_thread_num()) builder->execution.report(builder->execution.context, cbrt(share));
-  return STATUS_OK;
+  return i == j ? Forecast(builder, i) : STATUS_OK;
 }
 
 Status HMatrixBuild(const Tiling *tiling, const Source *source, double eta, double tolerance, Execution execution, HMatrix **A)
@@ -106,6 +122,10 @@ Status HMatrixBuild(const Tiling *tiling, const Source *source, double eta, doub
   TRY(HMatrixCreate(tiling, execution.threads, A));
   Builder builder = {source, eta, tolerance == 0, OperatorTruncation(tolerance), execution, *A, 0, 0};
 
-  for (int i = 0; i < tiling->count; i++) builder.total += TilingOwns(tiling, i) ? i + 1 : 0;
+  for (int i = 0; i < tiling->count; i++)
+    if (TilingOwns(tiling, i)) {
+      builder.total += i + 1;
+      builder.rows += tiling->cluster[i]->size;
+    }
   return ParallelFor(source->threadsafe ? execution.threads : 1, tiling->count * tiling->count, BuildTile, &builder);
 }

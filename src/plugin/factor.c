@@ -11,10 +11,7 @@
 /* For a sparse matrix accuracy is cheap, and the condition number grows faster. */
 static const double first_tolerance = 0.1, first_sparse_tolerance = 0.01, last_tolerance = 1e-13;
 
-static double Env(const char *name, double value)
-{
-  return getenv(name) ? atof(getenv(name)) : value;
-}
+enum { COARSE_ETA = 100, WEAK_SIZE = 256 }; /* the partition of a factor by tolerance */
 
 typedef enum { QUALITY_GOOD, QUALITY_POOR, QUALITY_INDEFINITE } Quality;
 
@@ -113,7 +110,7 @@ static Accuracy ChooseAccuracy(const HChol *hchol, const Operand *operand, const
   Accuracy       accuracy = {
             tolerance, capped ? (int)options->rank : 0, PRECISION_SINGLE, {operand->eta, 0, hchol->layout->tree->clusters->domain}};
 
-  if (!capped) accuracy.partition = (Partition){fmax(operand->eta, Env("ETA", 16)), (int)Env("WEAK", 256), accuracy.partition.keep_zeros};
+  if (!capped) accuracy.partition = (Partition){fmax(operand->eta, COARSE_ETA), WEAK_SIZE, accuracy.partition.keep_zeros};
   accuracy.keep_smooth = !capped && tolerance > 1e-4;
   for (int i = 0; i < hchol->layout->tiling->count; i++) {
     const TileScale scale = replica->scales[i];

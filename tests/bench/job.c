@@ -83,7 +83,9 @@ int main(int argc, char **argv)
 
   CHECK_OK(PetscInitialize(&argc, &argv, NULL, NULL));
   ReportMaximum("base", "megabytes", PeakMegabytes());
-  FASTEST(seconds, 1, A = Assemble(Workload(&points)));
+  FASTEST(seconds, 1, A = Workload(&points));
+  Report("read", seconds);
+  FASTEST(seconds, 1, Assemble(A));
   CHECK_OK(MatGetSize(A, &n, NULL) || ShellFind(A, &shell));
   Report("unknowns", (double)n);
   Report("assemble", seconds);
