@@ -17,14 +17,15 @@ typedef struct {
 
 /* An error matters against the small eigenvalues, not against the block it occurs in. So the threshold is at most the tolerance times the
    local pivots, however large the block. Within that it is relative, which keeps the many weak blocks that add up on smooth vectors,
-   down to a floor that even those vectors do not feel, or that rounding sets. */
-static Truncation TileTruncation(Accuracy accuracy, TileScale a, TileScale b)
+   down to a floor that even those vectors do not feel, or that rounding sets. They are softer on the whole than on tiles, which hold
+ a `share` of the unknowns. */
+static Truncation TileTruncation(Accuracy accuracy, TileScale a, TileScale b, double share)
 {
   const double pivot = sqrt(a.pivot * b.pivot), smooth = sqrt(a.smooth * b.smooth);
   const double noise = 2 * PrecisionEpsilon(accuracy.precision) * fmax(1, smooth);
 
-  return (Truncation){accuracy.tolerance, fmax(0.1 * accuracy.tolerance * fmin(pivot, smooth), noise), accuracy.tolerance * pivot,
-                      accuracy.rank};
+  return (Truncation){accuracy.tolerance, fmax(0.5 * sqrt(share) * accuracy.tolerance * fmin(pivot, smooth), noise),
+                      accuracy.tolerance * pivot, accuracy.rank};
 }
 
 static Status FactorTile(void *context, Arena *arena, int i, int j)
@@ -32,7 +33,7 @@ static Status FactorTile(void *context, Arena *arena, int i, int j)
   Factorization *f         = context;
   Block *const  *pivot_row = TilingOwns(f->L->tiling, j) ? HMatrixRow(f->L, j) : f->borrowed;
   Arithmetic     work      = {f->accuracy.partition,
-                              TileTruncation(f->accuracy, f->scales[i], f->scales[j]),
+                              TileTruncation(f->accuracy, f->scales[i], f->scales[j], 1.0 / f->L->tiling->count),
                               arena,
                               HMatrixStore(f->L),
                               0,
