@@ -2,6 +2,7 @@
 #include "dense/threads.h"
 #include <cblas.h>
 #include <math.h>
+#include <string.h>
 
 void dpotrf_(const char *uplo, const blasint *n, double *a, const blasint *lda, blasint *info, size_t uplo_length);
 void dtrtri_(const char *uplo, const char *diag, const blasint *n, double *a, const blasint *lda, blasint *info, size_t uplo_length,
@@ -30,7 +31,7 @@ void DenseInvertLower(Matrix L)
   FlopsAdd((double)n * n * n / 3);
 }
 
-/* LAPACK's dpstrf does this too, but cannot stop at a given rank, and takes several times as long on 16 x 16. */
+/* LAPACK's dpstrf does this too, but cannot stop at a given rank. */
 int PivotedCholesky(Matrix G, double threshold, int limit, Matrix L, int pivot[], double remaining[])
 {
   const int n = G.n;
@@ -38,21 +39,20 @@ int PivotedCholesky(Matrix G, double threshold, int limit, Matrix L, int pivot[]
 
   for (int i = 0; i < n; i++) remaining[i] = MatrixGet(G, i, i);
   for (rank = 0; rank < MinInt(n, limit); rank++) {
-    double *column = Columns(L, rank, 1).data;
-    int     p      = 0;
+    double *column = Columns(L, rank, 1).data, largest = threshold;
+    int     p = -1;
 
-    for (int i = 1; i < n; i++)
-      if (remaining[i] > remaining[p]) p = i;
-    if (!(remaining[p] > threshold)) break;
-    const double root = sqrt(remaining[p]), inverse = 1 / root;
-
-    for (int i = 0; i < n; i++) column[i] = MatrixGet(G, i, p);
-    for (int j = 0; j < rank; j++) {
-      const double *earlier = Columns(L, j, 1).data, weight = earlier[p];
-
-#pragma omp simd
-      for (int i = 0; i < n; i++) column[i] -= weight * earlier[i];
+    for (int i = 0; i < n; i++) {
+      p       = remaining[i] > largest ? i : p;
+      largest = remaining[i] > largest ? remaining[i] : largest;
     }
+    if (p < 0) break;
+    const double root = sqrt(largest), inverse = 1 / root;
+    double      *own = Columns(G, p, 1).data;
+
+    memcpy(column, own, (size_t)n * sizeof(double));
+    for (int j = 0; j < rank; j++) own[j] = MatrixGet(L, p, j); /* that column of G has served, and lends its room to row p of L */
+    Gemv(-1, Columns(L, 0, rank), own, column, NULL, NULL);
     for (int j = 0; j < rank; j++) column[pivot[j]] = 0;
 #pragma omp simd
     for (int i = 0; i < n; i++) {

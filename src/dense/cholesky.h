@@ -9,5 +9,5 @@ Status DenseCholesky(Matrix A);
 void DenseInvertLower(Matrix L);
 
 /* G = L L^T up to the columns whose pivots do not exceed `threshold`, taking the largest pivot first.
-   G is symmetric and L column-major, both double and n x n. Row pivot[j] of L ends with column j. Returns the number of columns. */
+   Both are column-major, double and n x n, and G is destroyed. Row pivot[j] of L ends with column j. Returns the number of columns. */
 int PivotedCholesky(Matrix G, double threshold, int limit, Matrix L, int pivot[], double remaining[]);

@@ -54,12 +54,8 @@ static Status CholeskyQR(Arena *arena, Matrix Y, bool normalize, double independ
     const double inverse = 1 / MatrixGet(L, pivot[j], j);
 
     column[pivot[j]] = scale[pivot[j]] * inverse;
-    for (int k = 0; k < j; k++) {
-      const double *earlier = Columns(T, k, 1).data, weight = MatrixGet(L, pivot[j], k) * inverse;
-
-#pragma omp simd
-      for (int i = 0; i < n; i++) column[i] -= weight * earlier[i];
-    }
+    for (int k = 0; k < j; k++) remaining[k] = MatrixGet(L, pivot[j], k);
+    Gemv(-inverse, Columns(T, 0, j), remaining, column, NULL, NULL);
   }
   TRY(MatrixNew(arena, Y.precision, ROW_MAJOR, n, rank, &weights));
   MatrixCopy(1, T, OVERWRITE, weights);

@@ -164,7 +164,7 @@ static PetscErrorCode KernelDestroy(void *context)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static const ShellKind kernel_kind = {"kernel matrix", KernelOpen, KernelClose, KernelDestroy, 4, 64};
+static const ShellKind kernel_kind = {"kernel matrix", KernelOpen, KernelClose, KernelDestroy, 10, 64};
 
 /*@C
   MatCreateHCholFromKernel - Creates a `MATSHELL` that holds a symmetric matrix, given by a function for its entries, as an H-matrix

@@ -131,18 +131,25 @@ static double RunOurs(Entries *entries, int runs)
   return error;
 }
 
-/* hmat-oss gets the loosest operator tolerance that comes within a factor of 2 of our error, and its best factor tolerance. */
+/* hmat-oss gets the loosest operator tolerance that comes within a factor of 2 of our error, or past which its error stops falling,
+ and its best factor tolerance. */
 static void RunPeer(Entries *entries, double our_error, int runs)
 {
   Peer   peer = {0};
   Run    best = {INFINITY, 0, 0, 0}, seven = best;
-  double tolerance = 1e-5, error, seconds, chosen = 0;
+  double tolerance = 1e-5, error = INFINITY, seconds, chosen = 0;
   Mat    A;
 
   CHECK_OK(MatCreateShell(PETSC_COMM_SELF, entries->points.n, entries->points.n, entries->points.n, entries->points.n, &peer, &A));
   CHECK_OK(MatShellSetOperation(A, MATOP_MULT, OPERATION(PeerMultiply)));
-  do PeerCompress(&peer, entries, tolerance /= sqrt(10));
-  while ((error = TrueError(A, entries)) > 2 * our_error && tolerance > 1e-10);
+  for (int k = 11; error > 2 * our_error; k++) {
+    PeerCompress(&peer, entries, pow(10, -0.5 * k));
+    const double next = TrueError(A, entries);
+
+    if (next > 0.7 * error) break;
+    error     = next;
+    tolerance = pow(10, -0.5 * k);
+  }
   FASTEST(seconds, runs, PeerCompress(&peer, entries, tolerance));
   Report("hmat_tolerance", tolerance);
   Report("hmat_assemble", seconds);
