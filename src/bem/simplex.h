@@ -1,41 +1,6 @@
-/* Points, cells and their faces. The plane is z = 0 of space, so that both dimensions share the geometry. */
+/* Cells and their faces. The plane is z = 0 of space, so that both dimensions share the geometry. */
 #pragma once
-#include <math.h>
-
-typedef struct {
-  double x, y, z;
-} Point;
-
-static inline Point Minus(Point a, Point b)
-{
-  return (Point){a.x - b.x, a.y - b.y, a.z - b.z};
-}
-
-static inline Point Times(double s, Point a)
-{
-  return (Point){s * a.x, s * a.y, s * a.z};
-}
-
-/* a + s b */
-static inline Point Along(Point a, double s, Point b)
-{
-  return (Point){a.x + s * b.x, a.y + s * b.y, a.z + s * b.z};
-}
-
-static inline double Dot(Point a, Point b)
-{
-  return a.x * b.x + a.y * b.y + a.z * b.z;
-}
-
-static inline Point Cross(Point a, Point b)
-{
-  return (Point){a.y * b.z - a.z * b.y, a.z * b.x - a.x * b.z, a.x * b.y - a.y * b.x};
-}
-
-static inline double Length(Point a)
-{
-  return sqrt(Dot(a, a));
-}
+#include "mesh/point.h"
 
 /* Unlike fmin() and fmax(), these compile to one instruction. */
 static inline double Min(double a, double b)

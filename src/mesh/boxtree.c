@@ -4,7 +4,7 @@ enum { LEAF_SIZE = 8 };
 
 static double Centre(const BoxItem *item, int axis)
 {
-  return item->box.low.x[axis] + item->box.high.x[axis];
+  return Component(item->box.low, axis) + Component(item->box.high, axis);
 }
 
 /* Quickselect: no item before `middle` lies further along the axis than one after it. Pivots are scattered, as meshes come ordered. */
@@ -35,8 +35,8 @@ static int WidestAxis(const BoxItem items[], int count)
   int axis    = 0;
 
   for (int i = 1; i < count; i++) centres = BoxUnion(centres, BoxAt(Between(items[i].box.low, items[i].box.high, 0.5)));
-  const Vector spread = Minus(centres.high, centres.low);
-  for (int k = 1; k < 3; k++) axis = spread.x[k] > spread.x[axis] ? k : axis;
+  const Point spread = Minus(centres.high, centres.low);
+  for (int k = 1; k < 3; k++) axis = Component(spread, k) > Component(spread, axis) ? k : axis;
   return axis;
 }
 
@@ -68,18 +68,16 @@ bool BoxTreeBuild(Job *job, int count, BoxItem items[], BoxTree *tree)
 static bool Meet(const Box *a, const Box *b)
 {
   for (int k = 0; k < 3; k++) {
-    if (a->low.x[k] > b->high.x[k] || b->low.x[k] > a->high.x[k]) return false;
+    if (Component(a->low, k) > Component(b->high, k) || Component(b->low, k) > Component(a->high, k)) return false;
   }
   return true;
 }
 
 void BoxSearchStart(const BoxTree *tree, Box box, double margin, BoxSearch *search)
 {
-  for (int k = 0; k < 3; k++) {
-    box.low.x[k] -= margin;
-    box.high.x[k] += margin;
-  }
-  *search = (BoxSearch){.tree = tree, .box = box, .depth = 1, .pending = {{1, 0, tree->count}}};
+  box.low  = Along(box.low, -margin, (Point){1, 1, 1});
+  box.high = Along(box.high, margin, (Point){1, 1, 1});
+  *search  = (BoxSearch){.tree = tree, .box = box, .depth = 1, .pending = {{1, 0, tree->count}}};
 }
 
 bool BoxSearchNext(BoxSearch *s, int *id)

@@ -1,10 +1,10 @@
 /* Finding, among many boxes, those that meet a given one. */
 #pragma once
 #include "mesh/job.h"
-#include "mesh/vector.h"
+#include "mesh/point.h"
 
 typedef struct {
-  Vector low, high;
+  Point low, high;
 } Box;
 
 typedef struct {
@@ -36,16 +36,14 @@ bool BoxTreeBuild(Job *job, int count, BoxItem items[], BoxTree *tree);
 void BoxSearchStart(const BoxTree *tree, Box box, double margin, BoxSearch *search);
 bool BoxSearchNext(BoxSearch *search, int *id);
 
-static inline Box BoxAt(Vector point)
+static inline Box BoxAt(Point point)
 {
   return (Box){point, point};
 }
 
 static inline Box BoxUnion(Box a, Box b)
 {
-  for (int k = 0; k < 3; k++) {
-    a.low.x[k]  = PetscMin(a.low.x[k], b.low.x[k]);
-    a.high.x[k] = PetscMax(a.high.x[k], b.high.x[k]);
-  }
+  a.low  = (Point){PetscMin(a.low.x, b.low.x), PetscMin(a.low.y, b.low.y), PetscMin(a.low.z, b.low.z)};
+  a.high = (Point){PetscMax(a.high.x, b.high.x), PetscMax(a.high.y, b.high.y), PetscMax(a.high.z, b.high.z)};
   return a;
 }

@@ -5,7 +5,7 @@
 
 typedef struct {
   const Cell *cell;
-  Vector      corner[3], normal;
+  Point       corner[3], normal;
   double      span, measure; /* the length of the normal */
 } Patch;
 
@@ -19,10 +19,10 @@ static Patch PatchOf(const Draft *d, int c)
 }
 
 /* For a point in the cell's plane: whether no barycentric coordinate is negative. */
-static bool Covers(int dim, const Patch *b, Vector point)
+static bool Covers(int dim, const Patch *b, Point point)
 {
   for (int k = 0; k < dim; k++) {
-    const Vector edge = Minus(b->corner[(k + 1) % dim], b->corner[k]), offset = Minus(point, b->corner[k]);
+    const Point edge = Minus(b->corner[(k + 1) % dim], b->corner[k]), offset = Minus(point, b->corner[k]);
 
     if ((dim == 3 ? Dot(Cross(edge, offset), b->normal) : Dot(edge, offset)) < -CONTACT * b->measure * b->measure) return false;
   }
@@ -30,7 +30,7 @@ static bool Covers(int dim, const Patch *b, Vector point)
 }
 
 /* Whether an edge of a, other than one that the two share, passes through b or runs within it. */
-static bool Enters(const Draft *d, const Patch *a, const Patch *b, Vector *where)
+static bool Enters(const Draft *d, const Patch *a, const Patch *b, Point *where)
 {
   const double tolerance = (CONTACT * PetscMin(a->span, b->span) + d->rounding) * b->measure;
   double       height[3] = {0};
@@ -61,7 +61,7 @@ bool CheckCrossings(Job *job, Draft *d)
   for (const BoxItem *item = tree.items; item < tree.items + tree.count; item++) {
     const Patch a = PatchOf(d, item->id);
     BoxSearch   search;
-    Vector      where;
+    Point       where;
 
     BoxSearchStart(&tree, item->box, CONTACT * a.span + d->rounding, &search);
     for (int c; BoxSearchNext(&search, &c);) {

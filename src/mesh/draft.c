@@ -1,13 +1,13 @@
 #include "mesh/draft.h"
 #include <stdarg.h>
 
-Place PlaceOf(const Draft *d, Vector point)
+Place PlaceOf(const Draft *d, Point point)
 {
   Place place;
 
-  for (int k = 0; k < 3; k++) point.x[k] += d->origin.x[k];
-  if (d->dim == 2) (void)snprintf(place.text, sizeof(place.text), "(%.9g, %.9g)", point.x[0], point.x[1]);
-  else (void)snprintf(place.text, sizeof(place.text), "(%.9g, %.9g, %.9g)", point.x[0], point.x[1], point.x[2]);
+  point = Along(point, 1, d->origin);
+  if (d->dim == 2) (void)snprintf(place.text, sizeof(place.text), "(%.9g, %.9g)", point.x, point.y);
+  else (void)snprintf(place.text, sizeof(place.text), "(%.9g, %.9g, %.9g)", point.x, point.y, point.z);
   return place;
 }
 
@@ -18,7 +18,7 @@ double Span(const Draft *d, int count, const int nodes[])
 
   for (int i = 0; i < count; i++) {
     for (int j = 0; j < i; j++) {
-      const Vector edge = Minus(Position(d, nodes[i]), Position(d, nodes[j]));
+      const Point edge = Minus(Position(d, nodes[i]), Position(d, nodes[j]));
 
       square = PetscMax(square, Dot(edge, edge));
     }

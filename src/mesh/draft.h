@@ -21,7 +21,7 @@ typedef struct {
   Element *elements;
   Cell    *cells;
   bool    *closed;             /* by component */
-  Vector   origin;             /* what has been subtracted from the nodes */
+  Point    origin;             /* what has been subtracted from the nodes */
   double   diameter, rounding; /* of the bounding box; the error in a coordinate of the input */
   bool     single_precision;   /* the input may have been rounded to it */
   double   area, volume;
@@ -34,11 +34,11 @@ typedef struct {
 /* Facet k of cell c, numbered dim * c + k, is the edge from corner k to the next; in the plane it is corner k. */
 enum { MATE_RIM = -1, MATE_BRANCH = -2 };
 
-static inline Vector Position(const Draft *d, int node)
+static inline Point Position(const Draft *d, int node)
 {
   const double *x = d->nodes[node].x;
 
-  return (Vector){{x[0], x[1], x[2]}};
+  return (Point){x[0], x[1], x[2]};
 }
 
 static inline int FacetNode(const Draft *d, int facet, int end)
@@ -47,11 +47,11 @@ static inline int FacetNode(const Draft *d, int facet, int end)
 }
 
 /* Its length is dim - 1 times the cell's measure. */
-static inline Vector CellNormal(const Draft *d, const Cell *cell)
+static inline Point CellNormal(const Draft *d, const Cell *cell)
 {
-  const Vector a = Position(d, cell->corner[0]), b = Position(d, cell->corner[1]);
+  const Point a = Position(d, cell->corner[0]), b = Position(d, cell->corner[1]);
 
-  return d->dim == 3 ? TriangleNormal(a, b, Position(d, cell->corner[2])) : Cross(Minus(b, a), (Vector){{0, 0, 1}});
+  return d->dim == 3 ? TriangleNormal(a, b, Position(d, cell->corner[2])) : Cross(Minus(b, a), (Point){0, 0, 1});
 }
 
 static inline void CellReverse(Cell *cell)
@@ -75,7 +75,7 @@ typedef struct {
   char text[96];
 } Place;
 
-Place  PlaceOf(const Draft *d, Vector point); /* "(x, y, z)" in the user's coordinates */
+Place  PlaceOf(const Draft *d, Point point); /* "(x, y, z)" in the user's coordinates */
 double Span(const Draft *d, int count, const int nodes[]);
 double CrackWidth(const Draft *d, const Cell *cell);
 bool   CellTreeBuild(Job *job, const Draft *d, BoxTree *tree);

@@ -40,7 +40,7 @@ static bool DropIdleElements(Job *job, Draft *d)
 /* The length of the diagonal from corner k, or infinity if it runs outside the quadrilateral. */
 static double Diagonal(const Draft *d, const int corner[4], int k)
 {
-  const Vector a = Position(d, corner[k]), b = Position(d, corner[k + 1]), c = Position(d, corner[k + 2]);
+  const Point a = Position(d, corner[k]), b = Position(d, corner[k + 1]), c = Position(d, corner[k + 2]);
 
   return Dot(TriangleNormal(a, b, c), TriangleNormal(a, c, Position(d, corner[(k + 3) % 4]))) > 0 ? Distance(a, c) : INFINITY;
 }

@@ -3,33 +3,33 @@
 
 /* Whether a ray along the axis crosses a cell. A ray through an edge or a node counts for just the cells that a ray slightly beside it
    would cross, because cells that share an edge test it with the same arithmetic. */
-static bool RayCrosses(const Draft *d, const Cell *cell, Vector from, int axis)
+static bool RayCrosses(const Draft *d, const Cell *cell, Point from, int axis)
 {
-  const int    u = (axis + 1) % d->dim, v = (axis + 2) % 3;
-  const Vector normal = CellNormal(d, cell);
-  bool         covers = false;
+  const int   u = (axis + 1) % d->dim, v = (axis + 2) % 3;
+  const Point normal = CellNormal(d, cell);
+  bool        covers = false;
 
   for (int k = 0; k < (d->dim == 3 ? 3 : 1); k++) {
-    const int    i = cell->corner[k], j = cell->corner[(k + 1) % d->dim];
-    const Vector a = Minus(Position(d, PetscMin(i, j)), from), b = Minus(Position(d, PetscMax(i, j)), from);
+    const int   i = cell->corner[k], j = cell->corner[(k + 1) % d->dim];
+    const Point a = Minus(Position(d, PetscMin(i, j)), from), b = Minus(Position(d, PetscMax(i, j)), from);
 
-    if ((a.x[u] > 0) == (b.x[u] > 0)) continue;
-    if (d->dim == 2 || Between(a, b, a.x[u] / (a.x[u] - b.x[u])).x[v] > 0) covers = !covers;
+    if ((Component(a, u) > 0) == (Component(b, u) > 0)) continue;
+    if (d->dim == 2 || Component(Between(a, b, Component(a, u) / (Component(a, u) - Component(b, u))), v) > 0) covers = !covers;
   }
-  return covers && (Dot(normal, Minus(Position(d, cell->corner[0]), from)) > 0) == (normal.x[axis] > 0);
+  return covers && (Dot(normal, Minus(Position(d, cell->corner[0]), from)) > 0) == (Component(normal, axis) > 0);
 }
 
 /* Counts the cells of the closed components other than `own`; all cells, while there are no components yet. */
-static bool IsInside(const Draft *d, const BoxTree *tree, Vector point, int own)
+static bool IsInside(const Draft *d, const BoxTree *tree, Point point, int own)
 {
-  const Vector extent = Minus(tree->bounds[1].high, tree->bounds[1].low);
-  Box          ray    = BoxAt(point);
-  BoxSearch    search;
-  bool         inside = false;
-  int          axis   = 0;
+  const Point extent = Minus(tree->bounds[1].high, tree->bounds[1].low);
+  Box         ray    = BoxAt(point);
+  BoxSearch   search;
+  bool        inside = false;
+  int         axis   = 0;
 
-  for (int k = 1; k < d->dim; k++) axis = extent.x[k] < extent.x[axis] ? k : axis;
-  ray.high.x[axis] = INFINITY;
+  for (int k = 1; k < d->dim; k++) axis = Component(extent, k) < Component(extent, axis) ? k : axis;
+  *(axis == 0 ? &ray.high.x : axis == 1 ? &ray.high.y : &ray.high.z) = INFINITY;
   BoxSearchStart(tree, ray, 0, &search);
   for (int c; BoxSearchNext(&search, &c);) {
     const Cell *cell = &d->cells[c];
@@ -47,9 +47,9 @@ typedef struct {
 } Shell;
 
 /* A point of a cell where no other body is likely to touch it. */
-static Vector PointOn(const Draft *d, const Cell *cell)
+static Point PointOn(const Draft *d, const Cell *cell)
 {
-  const Vector point = Between(Position(d, cell->corner[0]), Position(d, cell->corner[1]), M_LOG10E);
+  const Point point = Between(Position(d, cell->corner[0]), Position(d, cell->corner[1]), M_LOG10E);
 
   return d->dim == 3 ? Between(point, Position(d, cell->corner[2]), M_1_PI) : point;
 }
@@ -63,8 +63,8 @@ bool OrientOutward(Job *job, Draft *d)
 
   SCRATCH(job, shells, d->component_count);
   for (const Cell *cell = d->cells; cell < d->cells + d->cell_count; cell++) {
-    Shell       *shell  = &shells[cell->component];
-    const Vector normal = CellNormal(d, cell);
+    Shell      *shell  = &shells[cell->component];
+    const Point normal = CellNormal(d, cell);
 
     if (!shell->sample) shell->sample = cell;
     shell->area += Length(normal) / (d->dim - 1);
@@ -76,7 +76,7 @@ bool OrientOutward(Job *job, Draft *d)
 
     d->area += shell->area;
     if (!d->closed[i]) continue;
-    const Vector point = PointOn(d, shell->sample);
+    const Point point = PointOn(d, shell->sample);
     if (fabs(shell->volume) <= d->rounding * shell->area) {
       return Refuse(job, "the closed part with element %" PRId64 " encloses nothing, at %s", shell->sample->tag, PlaceOf(d, point).text);
     }
@@ -110,9 +110,9 @@ static int CompareSpokes(const void *first, const void *second)
 static void PartSectors(Draft *d, const BoxTree *tree, int count, const Spoke spokes[])
 {
   const double angle = (spokes[0].angle + spokes[1].angle) / 2;
-  const Vector hub   = Position(d, spokes[0].node);
+  const Point  hub   = Position(d, spokes[0].node);
   const double step  = NEGLIGIBLE * Span(d, 2, d->cells[spokes[0].facet / 2].corner) + d->rounding;
-  const Vector probe = {{hub.x[0] + step * cos(angle), hub.x[1] + step * sin(angle), 0}};
+  const Point  probe = {hub.x + step * cos(angle), hub.y + step * sin(angle), 0};
 
   for (int i = IsInside(d, tree, probe, -1) ? 2 : 3; i < count; i += 2) {
     const int copy = CopyNode(d, spokes[0].node);
@@ -133,11 +133,11 @@ bool PartPolygons(Job *job, Draft *d)
   SCRATCH(job, spokes, 2 * d->cell_count);
   for (int f = 0; f < 2 * d->cell_count; f++) degree[FacetNode(d, f, 0)]++;
   for (int f = 0; f < 2 * d->cell_count; f++) {
-    const int    node = FacetNode(d, f, 0);
-    const Vector out  = Minus(Position(d, FacetNode(d, f, 1)), Position(d, node));
+    const int   node = FacetNode(d, f, 0);
+    const Point out  = Minus(Position(d, FacetNode(d, f, 1)), Position(d, node));
 
     if (degree[node] % 2) return true;
-    if (degree[node] > 2) spokes[count++] = (Spoke){node, f, atan2(out.x[1], out.x[0])};
+    if (degree[node] > 2) spokes[count++] = (Spoke){node, f, atan2(out.y, out.x)};
   }
   if (!count) return true;
   qsort(spokes, count, sizeof(*spokes), CompareSpokes);

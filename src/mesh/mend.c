@@ -55,8 +55,8 @@ static int CompareHanging(const void *a, const void *b)
 /* The nodes of the tree that lie inside an edge, in their order along it. */
 static int FindHanging(const Draft *d, const BoxTree *tree, int facet, Hanging found[])
 {
-  const Vector a = Position(d, FacetNode(d, facet, 0)), b = Position(d, FacetNode(d, facet, 1)), edge = Minus(b, a);
-  const Cell  *cell = &d->cells[facet / 3];
+  const Point a = Position(d, FacetNode(d, facet, 0)), b = Position(d, FacetNode(d, facet, 1)), edge = Minus(b, a);
+  const Cell *cell = &d->cells[facet / 3];
   /* Well below the cell's height, or the far side of a sliver would pass for this one. */
   const double width = fmin(CrackWidth(d, cell), 0.25 * Length(CellNormal(d, cell)) / Span(d, 3, cell->corner));
   BoxSearch    search;

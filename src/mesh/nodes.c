@@ -14,10 +14,10 @@ bool CentreNodes(Job *job, Draft *d)
   for (const Element *e = d->elements; e < d->elements + d->element_count; e++) {
     highest = PetscMax(highest, ShapeDimension(e->shape));
     for (int k = 0; k < ShapeCorners(e->shape); k++) {
-      const Vector  x   = Position(d, e->corner[k]);
+      const Point   x   = Position(d, e->corner[k]);
       const int64_t tag = d->nodes[e->corner[k]].tag;
 
-      if (!isfinite(x.x[0] + x.x[1] + x.x[2])) return Refuse(job, "a coordinate of node %" PRId64 " is not a finite number", tag);
+      if (!isfinite(x.x + x.y + x.z)) return Refuse(job, "a coordinate of node %" PRId64 " is not a finite number", tag);
       if (Length(x) > MAX_LENGTH) return Refuse(job, "node %" PRId64 " lies beyond the limit of %g", tag, MAX_LENGTH);
       bounds = BoxUnion(bounds, BoxAt(x));
     }
@@ -28,12 +28,12 @@ bool CentreNodes(Job *job, Draft *d)
   d->rounding = 4 * DBL_EPSILON * (Length(d->origin) + d->diameter);
   if (d->diameter < 1 / MAX_LENGTH) return Refuse(job, "its extent is %g, below the limit of %g", d->diameter, 1 / MAX_LENGTH);
   if (d->dim == 3 && highest == 1) return Refuse(job, "it has only line elements, which make no surface in dimension 3");
-  if (d->dim == 2 && bounds.high.x[2] - bounds.low.x[2] > NEGLIGIBLE * d->diameter + d->rounding) {
+  if (d->dim == 2 && bounds.high.z - bounds.low.z > NEGLIGIBLE * d->diameter + d->rounding) {
     return Refuse(job, "%s must lie in a plane of constant z, but z runs from %g to %g",
-                  highest == 1 ? "a mesh of line elements only" : "a mesh in dimension 2", bounds.low.x[2], bounds.high.x[2]);
+                  highest == 1 ? "a mesh of line elements only" : "a mesh in dimension 2", bounds.low.z, bounds.high.z);
   }
   for (int i = 0; i < d->node_count; i++) {
-    for (int k = 0; k < 3; k++) d->nodes[i].x[k] = k < d->dim ? d->nodes[i].x[k] - d->origin.x[k] : 0;
+    for (int k = 0; k < 3; k++) d->nodes[i].x[k] = k < d->dim ? d->nodes[i].x[k] - Component(d->origin, k) : 0;
   }
   return true;
 }

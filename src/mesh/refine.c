@@ -13,7 +13,7 @@ static bool DraftFromSurface(Job *job, HCholSurface s, Draft *d)
                .node_count      = s->vertex_count,
                .cell_count      = s->cell_count,
                .component_count = s->component_count,
-               .origin          = {{s->origin[0], s->origin[1], s->origin[2]}},
+               .origin          = {s->origin[0], s->origin[1], s->origin[2]},
                .area            = s->area,
                .volume          = s->volume};
   RESIZE(job, d->nodes, d->node_count);
@@ -34,9 +34,9 @@ static bool DraftFromSurface(Job *job, HCholSurface s, Draft *d)
 
 static int AddMidpoint(Draft *d, int a, int b)
 {
-  const Vector middle = Between(Position(d, a), Position(d, b), 0.5);
+  const Point middle = Between(Position(d, a), Position(d, b), 0.5);
 
-  d->nodes[d->node_count] = (Node){0, {middle.x[0], middle.x[1], middle.x[2]}};
+  d->nodes[d->node_count] = (Node){0, {middle.x, middle.y, middle.z}};
   return d->node_count++;
 }
 

@@ -41,7 +41,7 @@ static HCholSurface SurfaceAllocate(const Draft *d)
       .vertex_count    = d->node_count,
       .cell_count      = d->cell_count,
       .component_count = d->component_count,
-      .origin          = {d->origin.x[0], d->origin.x[1], d->origin.x[2]},
+      .origin          = {d->origin.x, d->origin.y, d->origin.z},
       .coordinates     = malloc(sizeof(double) * d->dim * d->node_count),
       .cells           = malloc(sizeof(int) * d->dim * d->cell_count),
       .component       = malloc(sizeof(int) * d->cell_count),

@@ -52,6 +52,19 @@ static void CheckMass(const char name[], int degree, int unknowns, int axis, dou
   CHECK_OK(MatDestroy(&A));
 }
 
+/* Rounding errs alike in all rows of a regular polygon, which a smooth function must not feel. */
+static void CheckFineCircle(void)
+{
+  HCholSurface     coarse = Circle(1000), circle;
+  HCholSurfaceInfo info;
+
+  CHECK_OK(HCholSurfaceRefine(coarse, 5, &circle) || HCholSurfaceDestroy(&coarse) || HCholSurfaceGetInfo(circle, &info));
+  Mat W = Assemble(circle, 1, PETSC_DECIDE, 1e-6);
+
+  CHECK_CLOSE(Volume(W, 2), info.volume, 1e-5);
+  CHECK_OK(MatDestroy(&W));
+}
+
 int main(int argc, char **argv)
 {
   const Cuts whole = {2, {0, 1}}, uneven = {4, {0, 0.001, 0.4, 1}};
@@ -60,6 +73,7 @@ int main(int argc, char **argv)
   for (int degree = 1; degree <= 2; degree++) CheckCube(Sample("cube.msh"), degree);
   for (int degree = 1; degree <= 6; degree++) CheckCube(SoupFinish(Box(whole, whole, whole)), degree);
   for (int degree = 1; degree <= 10; degree++) CheckSquare(degree % 2 ? Sample("square.msh") : SoupFinish(Square(uneven)), degree);
+  CheckFineCircle();
   CheckVolume(Sample("torus.msh"), 1);
   CheckVolume(Sample("two-bodies.msh"), 2);
   for (int exponent = -24; exponent <= 24; exponent += 12) {

@@ -22,7 +22,7 @@ static void Crankshaft(void)
   CHECK(a->cell_count > 6500 && a->cell_count < 7800 && coarse->cell_count < 2500, "%d and %d cells", a->cell_count, coarse->cell_count);
   for (int c = 0; c < a->cell_count; c++) {
     for (int k = 0; k < 3; k++) {
-      const Vector u = Minus(Corner(a, c, (k + 1) % 3), Corner(a, c, k)), v = Minus(Corner(a, c, (k + 2) % 3), Corner(a, c, k));
+      const Point u = Minus(Corner(a, c, (k + 1) % 3), Corner(a, c, k)), v = Minus(Corner(a, c, (k + 2) % 3), Corner(a, c, k));
 
       CHECK_BELOW(Dot(u, v) / Length(u) / Length(v), cos(25 * M_PI / 180));
     }

@@ -43,7 +43,7 @@ static void ScreenFollowsMajority(void)
   AddCell(&m, 2, 4, 3);
   AddCell(&m, 3, 4, 5);
   CHECK_OK(Cook(&m, &s));
-  for (int c = 0; c < 4; c++) CHECK(AreaNormal(s, c).x[2] > 0, "cell %d faces down", c);
+  for (int c = 0; c < 4; c++) CHECK(AreaNormal(s, c).z > 0, "cell %d faces down", c);
   CHECK_OK(HCholSurfaceDestroy(&s));
   VerifySoup("screen", &m, (Expected){0, 1, 2, 0, .note = "Reversed the normal of 1 triangle\n"});
 }

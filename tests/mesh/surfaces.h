@@ -2,7 +2,7 @@
 #pragma once
 #include "checkpetsc.h"
 #include "mesh/surface.h"
-#include "mesh/vector.h"
+#include "mesh/point.h"
 
 typedef struct {
   int         bodies, screens;
@@ -48,19 +48,19 @@ static inline char *Slurp(const char path[], size_t *size)
   return data;
 }
 
-static inline Vector Corner(HCholSurface s, int cell, int k)
+static inline Point Corner(HCholSurface s, int cell, int k)
 {
   const double *x = s->coordinates + s->dim * s->cells[s->dim * cell + k];
 
-  return (Vector){{x[0], x[1], s->dim == 3 ? x[2] : 0}};
+  return (Point){x[0], x[1], s->dim == 3 ? x[2] : 0};
 }
 
 /* Its length is the cell's measure. */
-static inline Vector AreaNormal(HCholSurface s, int cell)
+static inline Point AreaNormal(HCholSurface s, int cell)
 {
-  const Vector a = Corner(s, cell, 0), b = Corner(s, cell, 1);
+  const Point a = Corner(s, cell, 0), b = Corner(s, cell, 1);
 
-  return s->dim == 3 ? TriangleNormal(a, Between(a, b, 0.5), Corner(s, cell, 2)) : (Vector){{b.x[1] - a.x[1], a.x[0] - b.x[0], 0}};
+  return s->dim == 3 ? TriangleNormal(a, Between(a, b, 0.5), Corner(s, cell, 2)) : (Point){b.y - a.y, a.x - b.x, 0};
 }
 
 /* No directed edge occurs twice, a closed component has each in both directions, and each vertex is in exactly one component. */
