@@ -69,6 +69,7 @@ static inline PetscInt UnevenRows(MPI_Comm comm, PetscInt n, PetscInt *first)
     if (p == rank) before = total;
     total += p % 3 == 1 && size > 2 ? 0 : p + 1;
   }
+  CHECK(total > 0, "no ranks");
   *first = n * before / total;
   return n * (before + (rank % 3 == 1 && size > 2 ? 0 : rank + 1)) / total - *first;
 }

@@ -90,8 +90,8 @@ static void Spread(const Cluster *t, const double points[], int count, const int
 void ClusterFindLandmarks(const ClusterTree *tree, const double points[], Landmarks landmarks[])
 {
   for (int id = tree->count - 1; id >= 0; id--) {
-    const Cluster *t = &tree->clusters[id];
-    int            candidates[MAX_SONS * MAX_LANDMARKS], count = t->sons ? 0 : MinInt(t->size, MAX_SONS * MAX_LANDMARKS);
+    const Cluster *t                                    = &tree->clusters[id];
+    int            candidates[MAX_SONS * MAX_LANDMARKS] = {0}, count = t->sons ? 0 : MinInt(t->size, MAX_SONS * MAX_LANDMARKS);
 
     for (int i = 0; i < count; i++) candidates[i] = (int)((double)i * t->size / count);
     for (int k = 0; k < t->sons; k++)

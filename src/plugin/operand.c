@@ -55,7 +55,8 @@ static PetscErrorCode ReadShell(PC pc, Shell *shell, Operand *operand)
   for (int i = 0; i < hchol->rows; i++) {
     if (shell->plain) hchol->scale[i] = root * shell->right[i];
     operand->weight[i]   = root * shell->right[i] / hchol->scale[i];
-    operand->diagonal[i] = shell->diagonal[i] / hchol->scale[i] / hchol->scale[i] + operand->sign * operand->weight[i] * operand->weight[i] * shell->balance[i];
+    operand->diagonal[i] = shell->diagonal[i] / hchol->scale[i] / hchol->scale[i] +
+                           operand->sign * operand->weight[i] * operand->weight[i] * shell->balance[i];
     hchol->G.value[i] *= operand->weight[i];
   }
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -15,8 +15,8 @@ PetscErrorCode ShellReset(Shell *shell)
 
 PetscErrorCode ShellAllocateRows(Shell *shell)
 {
-  return PetscCalloc6(shell->rows + 1, &shell->left, shell->rows + 1, &shell->balance, shell->rows, &shell->right, shell->rows, &shell->diagonal, shell->rows,
-                      &shell->H_diagonal, shell->constraints.count, &shell->ratio);
+  return PetscCalloc6(shell->rows + 1, &shell->left, shell->rows + 1, &shell->balance, shell->rows, &shell->right, shell->rows,
+                      &shell->diagonal, shell->rows, &shell->H_diagonal, shell->constraints.count, &shell->ratio);
 }
 
 static PetscErrorCode Release(Shell *shell)
@@ -113,7 +113,7 @@ static PetscErrorCode MatCopy_HChol(Mat A, Mat B, MatStructure structure)
   PetscCall(ShellAllocateRows(to));
   PetscCall(PetscArraycpy(to->left, from->left, from->rows));
   PetscCall(PetscArraycpy(to->balance, from->balance, from->rows));
-PetscCall(PetscArraycpy(to->right, from->right, from->rows));
+  PetscCall(PetscArraycpy(to->right, from->right, from->rows));
   PetscCall(PetscArraycpy(to->diagonal, from->diagonal, from->rows));
   PetscCall(PetscArraycpy(to->H_diagonal, from->H_diagonal, from->rows));
   PetscCall(PetscArraycpy(to->ratio, from->ratio, from->constraints.count));

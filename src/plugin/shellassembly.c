@@ -117,7 +117,7 @@ PetscErrorCode MatAssemblyEnd_HChol(Mat A, MatAssemblyType type)
   PetscCall(error);
   PetscCall(LayoutGetDiagonal(shell->layout, shell->H.H, shell->H_diagonal));
   PetscCall(SetUpConstraints(shell));
-PetscCall(Balance(shell));
+  PetscCall(Balance(shell));
   PetscCall(ShellUpdateProperties(A));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

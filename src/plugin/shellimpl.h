@@ -25,8 +25,8 @@ typedef struct {
   Distributed H;
   int         rows; /* local ones, as in the arrays below */
   double      factor, *left, *right, *diagonal, *ratio;
- double *balance; /* makes up for the errors of H on its null vectors */
- double *H_diagonal; /* with the balance */
+  double     *balance;    /* makes up for the errors of H on its null vectors */
+  double     *H_diagonal; /* with the balance */
   Thin        G, M;
   Thin        N; /* the null vectors of H, with G^T N = I */
   bool        symmetric;

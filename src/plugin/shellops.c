@@ -11,21 +11,21 @@ static bool IsFaint(const Shell *shell)
   return false;
 }
 
-/* X = K X, with `old` and `lumped` as workspace. With a faint stabilization H is taken between the projections I - N G^T and its transpose, which
- makes it vanish on each column of N and not only on their sum. */
+/* X = K X, with `old` and `lumped` as workspace. With a faint stabilization H is taken between the projections I - N G^T and its transpose,
+ which makes it vanish on each column of N and not only on their sum. */
 static PetscErrorCode MultiplyCore(Shell *shell, Matrix X, Matrix old, Matrix lumped)
 {
   const Matrix identity = {0};
   const bool   project  = IsFaint(shell);
 
   PetscFunctionBegin;
-MatrixCopy(1, X, OVERWRITE, old);
- if (project) PetscCall(ThinUpdate(-1, &shell->N, identity, &shell->G, X, X));
-MatrixCopy(1, X, OVERWRITE, lumped);
-ScaleRows(shell->balance, lumped);
+  MatrixCopy(1, X, OVERWRITE, old);
+  if (project) PetscCall(ThinUpdate(-1, &shell->N, identity, &shell->G, X, X));
+  MatrixCopy(1, X, OVERWRITE, lumped);
+  ScaleRows(shell->balance, lumped);
   PetscCall(LayoutMultiply(shell->layout, &shell->H, PRODUCT_SYMMETRIC, shell->threads, X));
   MatrixZero(Rows(X, shell->layout->rows, X.m - shell->layout->rows));
-MatrixCopy(1, lumped, ADD, X);
+  MatrixCopy(1, lumped, ADD, X);
   if (project) PetscCall(ThinUpdate(-1, &shell->G, identity, &shell->N, X, X));
   PetscCall(ThinUpdate(1, &shell->G, AsColumn(shell->ratio, shell->G.columns), &shell->G, old, X));
   if (shell->constraints.bordered) {
@@ -47,7 +47,7 @@ static PetscErrorCode Multiply(Mat A, bool transpose, Matrix X)
   const double *first = transpose ? shell->left : shell->right, *last = transpose ? shell->right : shell->left;
 
   PetscCall(PetscMalloc1(3 * count + 1, &input));
-const Matrix work = MatrixWrap(input, PRECISION_DOUBLE, ROW_MAJOR, X.m, X.n);
+  const Matrix work = MatrixWrap(input, PRECISION_DOUBLE, ROW_MAJOR, X.m, X.n);
   PetscCall(PetscArraycpy(input, x, count));
   ScaleRows(first, X);
   PetscCall(MultiplyCore(shell, X, Rows(work, X.m, X.m), Rows(Rows(work, X.m, X.m), X.m, X.m)));

@@ -14,7 +14,7 @@ static int Pick(int n)
 static Mat RandomMatrix(PetscInt n, bool sparse, double delta)
 {
   const int rank = sparse ? 2 * (int)n : 1 + Pick((int)n);
-  double   *a = calloc((size_t)(n * n + 2 * n), sizeof(double)), *b = a + n * n, *scale = b + n;
+  double   *a = calloc((size_t)n * ((size_t)n + 2), sizeof(double)), *b = a + n * n, *scale = b + n;
   PetscInt  first;
   Mat       A;
 
