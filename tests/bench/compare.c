@@ -6,15 +6,16 @@
 /* The entries of a far more accurate operator, in the numbering of the unknowns, and the centres of their supports. */
 static void StoreEntries(Entries *entries)
 {
-  Mat    A = Workload(NULL);
+  Mat    A = Workload(&entries->points);
   Shell *shell;
 
   CHECK_OK(MatHCholSetTolerance(A, 1e-9) || ShellGetAssembled(Assemble(A), &shell));
   const Tiling *tiling = shell->layout->tiling;
   const size_t  n      = (size_t)shell->rows;
 
-  entries->points = (Points){.n = (PetscInt)n, .x = malloc(3 * n * sizeof(double))};
-  entries->stored = malloc(n * n * sizeof(double));
+  free(entries->points.x);
+  entries->points = (Points){.n = (PetscInt)n, .x = calloc(3 * n, sizeof(double))};
+  entries->stored = calloc(n * n, sizeof(double));
   CHECK(entries->stored && entries->points.x, "no memory");
   for (size_t i = 0; i < 3 * n; i++) entries->points.x[i] = (shell->supports.lower[i] + shell->supports.upper[i]) / 2;
   for (int k = 0; k < tiling->count * tiling->count; k++) {

@@ -28,7 +28,7 @@ static double Gap(const double *x, int i, int j)
 static void CheckNearest(const ClusterTree *tree, const double *x)
 {
   const Cluster *t = tree->clusters->son[0], *s = tree->clusters->son[1];
-  double         ordered[3 * 500], best         = INFINITY;
+  double         ordered[3 * 500] = {0}, best = INFINITY;
   int            pair[2];
 
   for (int i = 0; i < tree->n; i++) memcpy(ordered + 3 * i, x + 3 * tree->unknown[i], sizeof(double[3]));
