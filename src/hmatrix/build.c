@@ -16,11 +16,12 @@ typedef struct {
   double        rows, sampled_rows, sampled_bytes; /* this rank's, and those of the diagonal tiles that are done */
 } Builder;
 
-/* The diagonal is of order 1. A block may err by the tolerance relative to its own norm, but not by far more than the diagonal allows,
-   or a matrix with a large norm would lose its small eigenvalues, and need not be far more accurate than that. */
-static Truncation OperatorTruncation(double tolerance)
+/* The diagonal is of order 1. A block may err by the tolerance relative to its own norm, but not by far more than the diagonal or the
+   pivots allow, or a matrix with a large norm would lose its small eigenvalues, and need not be far more accurate than that. */
+static Truncation OperatorTruncation(double tolerance, double pivot)
 {
-  return (Truncation){0.2 * tolerance, 0.02 * tolerance, 20 * tolerance, 0};
+  const double ceiling = tolerance * (pivot > 0 ? fmax(1e-3, fmin(20, 0.005 * pivot / tolerance)) : 20);
+  return (Truncation){0.2 * tolerance, fmin(0.02 * tolerance, 0.1 * ceiling), ceiling, 0};
 }
 
 static Precision StoragePrecision(const Builder *builder, double norm)
@@ -120,7 +121,7 @@ static Status BuildTile(void *context, Arena *arena, int index)
 Status HMatrixBuild(const Tiling *tiling, const Source *source, double eta, double tolerance, Execution execution, HMatrix **A)
 {
   TRY(HMatrixCreate(tiling, execution.threads, A));
-  Builder builder = {source, eta, tolerance == 0, OperatorTruncation(tolerance), execution, *A, 0, 0};
+  Builder builder = {source, eta, tolerance == 0, OperatorTruncation(tolerance, source->pivot), execution, *A, 0, 0};
 
   for (int i = 0; i < tiling->count; i++)
     if (TilingOwns(tiling, i)) {

@@ -13,6 +13,7 @@ typedef struct {
      After STATUS_DECLINED the block is split, or taken from entries() if both clusters are leaves. */
   Status (*approximate)(void *context, Arena *arena, const Cluster *t, const Cluster *s, Truncation accuracy, LowRank *result);
 
-  void *context;
-  bool  threadsafe;
+  void  *context;
+  bool   threadsafe;
+  double pivot; /* the smallest that has been seen in a factorization, which errors must stay well below; or 0 */
 } Source;

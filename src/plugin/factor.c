@@ -87,6 +87,10 @@ static PetscErrorCode Check(HChol *hchol, Operand *operand, int steps, double ta
     PetscCall(SolveStandIn(hchol, AsColumn(z, hchol->rows)));
     PetscCall(Dot(hchol, r, z, &energy));
     if (!record->steps) first = energy;
+    if (energy < 0) { /* a coarse inverse need not be definite */
+      record->reduction = 1;
+      break;
+    }
     record->reduction = first > 0 ? sqrt(fabs(energy) / first) : 0;
     if (record->reduction <= (2 * record->steps <= steps ? 10 * target : target)) *quality = QUALITY_GOOD;
     if (*quality == QUALITY_GOOD || record->steps == steps || !isfinite(energy)) break;
@@ -212,7 +216,9 @@ static PetscErrorCode Tighten(HChol *hchol, Operand *operand, Replica *replica, 
     if (adaptive) PetscCall(Check(hchol, operand, 8, 1e-4, &quality));
     else if (record->shift > 0) PetscCall(Check(hchol, operand, 100, 1e-6, &quality));
     if (quality == QUALITY_INDEFINITE) *status = STATUS_NOT_DEFINITE;
-    if (quality != QUALITY_POOR || !adaptive || tolerance <= last_tolerance) break;
+    if (quality != QUALITY_POOR || !adaptive ||
+        tolerance <= (hchol->options.precision == PC_HCHOL_PRECISION_SINGLE ? 1e-6 : last_tolerance))
+      break;
     tolerance /= record->reduction < 1e-2 ? 5 : record->tightenings ? 100 : 20;
   }
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -1,22 +1,7 @@
 /* The H-matrix of a user's kernel function. */
-#include "dense/random.h"
-#include "distributed/agree.h"
+#include "plugin/kernel.h"
 #include "distributed/team.h"
-#include "lowrank/cross.h"
-#include "plugin/plugin.h"
 #include "plugin/shell.h"
-
-typedef struct {
-  MPI_Comm       comm;
-  HCholKernelFn *function;
-  void          *context;
-  int            dim;
-  double        *coordinates;
-  /* during assembly, by position */
-  PetscInt  *unknown;
-  double    *points, *inverse_scale;
-  Landmarks *landmarks; /* by cluster */
-} Kernel;
 
 typedef struct {
   const Kernel  *kernel;
@@ -62,12 +47,19 @@ static Status Fetch(const void *context, Arena *arena, Selection rows, Selection
   return STATUS_OK;
 }
 
-static Status KernelEntries(void *context, Arena *arena, const Cluster *t, const Cluster *s, Matrix block)
+Status KernelFetch(const Kernel *kernel, Arena *arena, const Cluster *t, const Cluster *s, Selection rows, Selection columns,
+                   double block[])
 {
-  return Fetch(&(KernelBlock){context, t, s}, arena, (Selection){t->size, NULL}, (Selection){s->size, NULL}, block.data);
+  return Fetch(&(KernelBlock){kernel, t, s}, arena, rows, columns, block);
 }
 
-/* Kernels are taken to fall off with distance, which says where the samples must look: a compact support shows at the closest pair. */
+static Status KernelEntries(void *context, Arena *arena, const Cluster *t, const Cluster *s, Matrix block)
+{
+  return KernelFetch(context, arena, t, s, (Selection){t->size, NULL}, (Selection){s->size, NULL}, block.data);
+}
+
+/* A support that is a ball shows at the closest pair. One that is stretched, or wraps around, can hide anywhere within its reach,
+   so there a block is not taken for zero on the word of samples. */
 static Status KernelApproximate(void *context, Arena *arena, const Cluster *t, const Cluster *s, Truncation accuracy, LowRank *result)
 {
   const Kernel     *kernel = context;
@@ -83,51 +75,16 @@ static Status KernelApproximate(void *context, Arena *arena, const Cluster *t, c
                               {near[0] - t->first, near[1] - s->first},
                               {{rows->count, rows->offset}, {columns->count, columns->offset}}};
 
-  return LowRankCross(arena, &entries, accuracy, result);
-}
+  TRY(LowRankCross(arena, &entries, accuracy, result));
+  const bool negligible = MatrixNorm(result->U) * MatrixNorm(result->V) <= accuracy.floor;
 
-/* Only the lower triangle is ever computed, so look at both on a sample: runs of neighbours, at random places. */
-static Status MeasureAsymmetry(const Kernel *kernel, const Cluster *root, double *asymmetry)
-{
-  enum { RUNS = 16, RUN = 4, SAMPLE = RUNS * RUN };
-  const int count = MinInt(SAMPLE, root->size);
-  int       index[SAMPLE];
-  double    block[SAMPLE * SAMPLE];
-  Arena     arena = {0};
-
-  for (int i = 0; i < count; i++) index[i] = count < SAMPLE ? i : RandomBelow((uint64_t)(i / RUN), root->size - RUN + 1) + i % RUN;
-  const Status status =
-      count ? Fetch(&(KernelBlock){kernel, root, root}, &arena, (Selection){count, index}, (Selection){count, index}, block) : STATUS_OK;
-
-  ArenaDestroy(&arena);
-  for (int j = 0; j < count && status == STATUS_OK; j++)
-    for (int i = 0; i < j; i++)
-      *asymmetry = fmax(*asymmetry, fabs(block[i + j * count] - block[j + i * count]) / fmax(1, fabs(block[i + j * count])));
-  return status;
-}
-
-static Status FindScale(Kernel *kernel, int n, double scale[])
-{
-  double largest = 0;
-
-  for (int i = 0; i < n; i++) {
-    if (kernel->function(kernel->dim, 1, 1, &kernel->unknown[i], &kernel->unknown[i], &scale[i], kernel->context)) return STATUS_CALLBACK;
-    if (!isfinite(scale[i])) return STATUS_NOT_FINITE;
-    scale[i] = sqrt(fabs(scale[i]));
-    largest  = fmax(largest, scale[i]);
-  }
-  for (int i = 0; i < n; i++) {
-    if (scale[i] == 0) scale[i] = largest > 0 ? largest : 1; /* the caller may add a diagonal later */
-    kernel->inverse_scale[i] = 1 / scale[i];
-  }
-  return STATUS_OK;
+  return negligible && KernelDistance(kernel, near[0], near[1]) < 1.25 * kernel->reach ? STATUS_DECLINED : STATUS_OK;
 }
 
 static PetscErrorCode KernelOpen(void *context, const ClusterTree *tree, double tolerance, int threads, double scale[], Source *source)
 {
-  Kernel      *kernel    = context;
-  const size_t dim       = (size_t)kernel->dim;
-  double       asymmetry = 0;
+  Kernel      *kernel = context;
+  const size_t dim    = (size_t)kernel->dim;
 
   PetscFunctionBegin;
   (void)threads;
@@ -138,14 +95,8 @@ static PetscErrorCode KernelOpen(void *context, const ClusterTree *tree, double 
     PetscCall(PetscArraycpy(kernel->points + (size_t)i * dim, kernel->coordinates + (size_t)tree->unknown[i] * dim, dim));
   }
   ClusterFindLandmarks(tree, kernel->points, kernel->landmarks);
-  Status status = FindScale(kernel, tree->n, scale);
-
-  if (status == STATUS_OK) status = MeasureAsymmetry(kernel, tree->clusters, &asymmetry);
-  PetscCall(StatusCheck(kernel->comm, status, "sampling the kernel"));
-  PetscCheck(asymmetry <= fmax(10 * tolerance, 1e-12), kernel->comm, PETSC_ERR_ARG_WRONG,
-             "The kernel is not symmetric: k(i, j) and k(j, i) differ by %.1e of the diagonal. hchol serves symmetric matrices only",
-             asymmetry);
   *source = (Source){KernelEntries, KernelApproximate, kernel, false};
+  PetscCall(KernelSurvey(kernel, tree, tolerance, scale, &source->pivot));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -140,7 +140,8 @@ static PetscErrorCode ReadMatrix(PC pc, Operand *operand)
   PetscCall(MatHasOperation(A, MATOP_GET_ROW, &has_rows));
   PetscCall(MatGetType(A, &type));
   PetscCheck(dense || aij || convertible || has_rows, PetscObjectComm((PetscObject)pc), PETSC_ERR_SUP,
-             "hchol needs the entries of the matrix, which a Mat of type %s does not give. Use MatCreateHCholFromKernel(), or pass an "
+             "hchol needs the entries of the matrix, which a Mat of type %s does not give. Use a whole matrix from "
+             "MatCreateHCholFromKernel(), or pass an "
              "assembled matrix as the second argument of KSPSetOperators()",
              type);
   if (dense || aij) PetscCall(PetscObjectReference((PetscObject)A));
@@ -217,7 +218,13 @@ PetscErrorCode OperandCreate(PC pc, Operand *operand)
   PetscCall(shell ? ReadShell(pc, shell, operand) : ReadMatrix(pc, operand));
 
   PetscCall(MatGetNullSpace(pc->pmat, &space));
-  if (!space) PetscCall(MatGetNullSpace(pc->mat, &space));
+  if (!space) { /* that of the other matrix, if this one shares it */
+    PetscBool shared = PETSC_FALSE;
+
+    PetscCall(MatGetNullSpace(pc->mat, &space));
+    if (space) PetscCall(MatNullSpaceTest(space, pc->pmat, &shared));
+    if (!shared) space = NULL;
+  }
   if (space && !hchol->G.columns) {
     PetscCall(PetscObjectReference((PetscObject)space));
     hchol->null_space = space;

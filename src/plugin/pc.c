@@ -47,7 +47,8 @@ static PetscErrorCode PCSetUp_HChol(PC pc)
   PetscCall(error);
   pc->failedreason = definite ? PC_NOERROR : PC_FACTOR_NUMERIC_ZEROPIVOT;
   PetscCheck(definite || !pc->erroriffailure, comm, PETSC_ERR_MAT_CH_ZRPVT,
-             "The matrix is not positive definite. If it is semidefinite, attach its null space with MatSetNullSpace()");
+             "The matrix is not positive definite. If it is semidefinite, attach its null space with MatSetNullSpace(). If it is an "
+             "H-matrix with tiny eigenvalues, lower -mat_hchol_tol");
   pc->setupcalled = PETSC_TRUE; /* as PCSetUp() is about to note, but the viewer asks first */
   PetscCall(PetscObjectViewFromOptions((PetscObject)pc, NULL, "-pc_hchol_view"));
   PetscFunctionReturn(PETSC_SUCCESS);

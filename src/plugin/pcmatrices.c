@@ -72,7 +72,7 @@ static PetscErrorCode MatView_Factor(Mat A, PetscViewer viewer)
 
   PetscFunctionBegin;
   PetscCall(MatShellGetContext(A, &shell));
-  PetscCall(shell->pc->ops->view(shell->pc, viewer));
+  PetscCall(PCView(shell->pc, viewer));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -5,16 +5,25 @@ const char *const PCHCholTypes[]       = {"cholesky", "inverse", "PCHCholType", 
 const char *const PCHCholSaddleTypes[] = {"auto", "lu", "definite", "PCHCholSaddleType", "PC_HCHOL_SADDLE_", NULL};
 const char *const PCHCholPrecisions[]  = {"auto", "single", "double", "PCHCholPrecision", "PC_HCHOL_PRECISION_", NULL};
 
-PetscErrorCode PCGetHChol(PC pc, HChol **hchol)
+/* NULL for a PC of another type, which setters pass over, as PETSc's do. */
+static PetscErrorCode PCFindHChol(PC pc, HChol **hchol)
 {
   PetscBool match;
 
   PetscFunctionBegin;
+  *hchol = NULL;
   PetscValidHeaderSpecific(pc, PC_CLASSID, 1);
   PetscCall(PetscObjectTypeCompare((PetscObject)pc, PCHCHOL, &match));
-  PetscCheck(match, PetscObjectComm((PetscObject)pc), PETSC_ERR_ARG_WRONG,
+  if (match) *hchol = pc->data;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode PCGetHChol(PC pc, HChol **hchol)
+{
+  PetscFunctionBegin;
+  PetscCall(PCFindHChol(pc, hchol));
+  PetscCheck(*hchol, PetscObjectComm((PetscObject)pc), PETSC_ERR_ARG_WRONG,
              "The PC is not of type hchol: call PCSetType(pc, PCHCHOL) first");
-  *hchol = pc->data;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -37,7 +46,8 @@ PetscErrorCode PCHCholSetType(PC pc, PCHCholType type)
   HChol *hchol;
 
   PetscFunctionBegin;
-  PetscCall(PCGetHChol(pc, &hchol));
+  PetscCall(PCFindHChol(pc, &hchol));
+  if (!hchol) PetscFunctionReturn(PETSC_SUCCESS);
   if (type != hchol->options.type) PCInvalidate(pc);
   hchol->options.type = type;
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -75,7 +85,8 @@ PetscErrorCode PCHCholSetTolerance(PC pc, PetscReal tolerance)
   HChol *hchol;
 
   PetscFunctionBegin;
-  PetscCall(PCGetHChol(pc, &hchol));
+  PetscCall(PCFindHChol(pc, &hchol));
+  if (!hchol) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCheck(tolerance == PETSC_DECIDE || (tolerance >= 0 && tolerance < 1), PetscObjectComm((PetscObject)pc), PETSC_ERR_ARG_OUTOFRANGE,
              "The tolerance must be at least 0 and below 1 (-pc_hchol_tol), not %g", tolerance);
   if (tolerance != hchol->options.tolerance) PCInvalidate(pc);
@@ -115,7 +126,8 @@ PetscErrorCode PCHCholSetRank(PC pc, PetscInt rank)
   HChol *hchol;
 
   PetscFunctionBegin;
-  PetscCall(PCGetHChol(pc, &hchol));
+  PetscCall(PCFindHChol(pc, &hchol));
+  if (!hchol) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCheck(rank == PETSC_DECIDE || (rank > 0 && rank <= MAX_LEAF_SIZE), PetscObjectComm((PetscObject)pc), PETSC_ERR_ARG_OUTOFRANGE,
              "The rank must be from 1 to 32768 (-pc_hchol_rank), not %" PetscInt_FMT, rank);
   if (rank != hchol->options.rank) PCInvalidate(pc);
@@ -155,7 +167,8 @@ PetscErrorCode PCHCholSetPrecision(PC pc, PCHCholPrecision precision)
   HChol *hchol;
 
   PetscFunctionBegin;
-  PetscCall(PCGetHChol(pc, &hchol));
+  PetscCall(PCFindHChol(pc, &hchol));
+  if (!hchol) PetscFunctionReturn(PETSC_SUCCESS);
   if (precision != hchol->options.precision) PCInvalidate(pc);
   hchol->options.precision = precision;
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -193,7 +206,8 @@ PetscErrorCode PCHCholSetSaddleType(PC pc, PCHCholSaddleType saddle)
   HChol *hchol;
 
   PetscFunctionBegin;
-  PetscCall(PCGetHChol(pc, &hchol));
+  PetscCall(PCFindHChol(pc, &hchol));
+  if (!hchol) PetscFunctionReturn(PETSC_SUCCESS);
   hchol->options.saddle = saddle;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -230,7 +244,8 @@ PetscErrorCode PCHCholSetLeafSize(PC pc, PetscInt leaf_size)
   HChol *hchol;
 
   PetscFunctionBegin;
-  PetscCall(PCGetHChol(pc, &hchol));
+  PetscCall(PCFindHChol(pc, &hchol));
+  if (!hchol) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCheck(leaf_size > 0 && leaf_size <= MAX_LEAF_SIZE, PetscObjectComm((PetscObject)pc), PETSC_ERR_ARG_OUTOFRANGE,
              "The leaf size must be from 1 to 32768 (-pc_hchol_leaf_size), not %" PetscInt_FMT, leaf_size);
   if (leaf_size != hchol->options.leaf_size) PCInvalidate(pc);
@@ -271,7 +286,8 @@ PetscErrorCode PCHCholSetThreads(PC pc, PetscInt threads)
   HChol *hchol;
 
   PetscFunctionBegin;
-  PetscCall(PCGetHChol(pc, &hchol));
+  PetscCall(PCFindHChol(pc, &hchol));
+  if (!hchol) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCheck(threads == PETSC_DECIDE || (threads > 0 && threads <= MAX_THREADS), PetscObjectComm((PetscObject)pc), PETSC_ERR_ARG_OUTOFRANGE,
              "The number of threads must be from 1 to 1024 (-pc_hchol_threads), not %" PetscInt_FMT, threads);
   if (threads != hchol->options.threads) PCInvalidate(pc);
@@ -309,7 +325,8 @@ PetscErrorCode PCHCholSetProgress(PC pc, HCholProgressFn *function, void *ctx)
   HChol *hchol;
 
   PetscFunctionBegin;
-  PetscCall(PCGetHChol(pc, &hchol));
+  PetscCall(PCFindHChol(pc, &hchol));
+  if (!hchol) PetscFunctionReturn(PETSC_SUCCESS);
   hchol->progress = (Progress){function, ctx, NULL};
   PetscFunctionReturn(PETSC_SUCCESS);
 }

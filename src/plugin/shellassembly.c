@@ -7,7 +7,7 @@
 static PetscErrorCode Compress(Shell *shell)
 {
   const Layout *layout = shell->layout;
-  Source        source;
+  Source        source = {0};
   Status        status = STATUS_OK;
   double       *scale;
 

@@ -43,7 +43,7 @@ static PetscErrorCode MatCholeskyFactorSymbolic_HChol(Mat F, Mat A, IS ordering,
   PetscFunctionBegin;
   (void)A, (void)ordering, (void)info;
   PetscCall(PCSetOptionsPrefix(F->data, ((PetscObject)F)->prefix));
-  PetscObjectOptionsBegin((PetscObject)F->data);
+  PetscOptionsBegin(PetscObjectComm((PetscObject)F), ((PetscObject)F)->prefix, "Options of the hchol solver package", "Mat");
   PetscCall(PCSetFromOptions_HChol(F->data, PetscOptionsObject));
   PetscOptionsEnd();
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -87,7 +87,7 @@ static PetscErrorCode MatDestroy_Solver(Mat F)
   MATSOLVERHCHOL - The factorization of `PCHCHOL` as a solver package: -pc_type cholesky -pc_factor_mat_solver_type hchol
 
   Note:
-  It takes the options of `PCHCHOL`. As `PCCHOLESKY` is expected to be a direct solver, -pc_hchol_tol defaults to 1e-10 here.
+  It takes the options of `PCHCHOL`. As `PCCHOLESKY` is expected to be a direct solver, -pc_hchol_tol defaults to 1e-12 here.
 
   Level: beginner
 
@@ -102,7 +102,7 @@ PetscErrorCode MatGetFactor_HChol(Mat A, MatFactorType type, Mat *factor)
   PetscFunctionBegin;
   PetscCall(PCCreate(comm, &pc));
   PetscCall(PCSetType(pc, PCHCHOL));
-  PetscCall(PCHCholSetTolerance(pc, 1e-10));
+  PetscCall(PCHCholSetTolerance(pc, 1e-12));
   PetscCall(MatCreate(comm, &F));
   PetscCall(MatSetSizes(F, A->rmap->n, A->cmap->n, A->rmap->N, A->cmap->N));
   PetscCall(PetscObjectChangeTypeName((PetscObject)F, MATSOLVERHCHOL));

@@ -57,6 +57,7 @@ int main(int argc, char **argv)
   int      rank, size;
 
   CHECK_OK(PetscInitialize(&argc, &argv, NULL, NULL) || PetscOptionsSetValue(NULL, "-mat_hchol_tol", "1e-8"));
+  CHECK_OK(PetscOptionsSetValue(NULL, "-mat_hchol_leaf_size", "16")); /* so that a small mesh has enough leaves to deal out */
   Points points = PointsCreate(SPHERE, EXPONENTIAL, 1500);
 
   MPI_Comm_rank(PETSC_COMM_WORLD, &rank);

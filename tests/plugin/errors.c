@@ -100,6 +100,8 @@ static void CheckOptions(void)
   CHECK_ERROR(PCSetUp(pc), "PCSetCoordinates");
   CHECK_OK(PCReset(pc) || MatScale(A, -1) || PCSetOperators(pc, A, A));
   CHECK_ERROR(PCHCholGetLogDeterminant(pc, x), "not positive definite");
+  CHECK_OK(PCSetType(pc, PCNONE) || PCHCholSetTolerance(pc, 0.1)); /* setters pass over other types, and getters cannot */
+  CHECK_ERROR(PCHCholGetTolerance(pc, x), "not of type hchol");
   CHECK_OK(KSPDestroy(&ksp) || MatDestroy(&A));
 }
 

@@ -105,12 +105,20 @@ static void CheckBlocks(void)
 static void CheckNullSpace(void)
 {
   for (int dim = 1; dim <= 3; dim++) {
-    Mat          A = Laplacian(PETSC_COMM_WORLD, dim, dim == 1 ? 3000 : dim == 2 ? 50 : 12, NEUMANN);
-    MatNullSpace space;
+    const PetscInt side = dim == 1 ? 3000 : dim == 2 ? 50 : 12;
+    Mat            A    = Laplacian(PETSC_COMM_WORLD, dim, side, NEUMANN);
+    MatNullSpace   space;
 
     CHECK_OK(MatNullSpaceCreate(PETSC_COMM_WORLD, PETSC_TRUE, 0, NULL, &space) || MatSetNullSpace(A, space));
     CHECK_BELOW(SolveOnce(A, "", 2e-8), 25);
     SolveOnce(A, "-ksp_type preonly -pc_hchol_tol 1e-12", 1e-8);
+    KSP ksp = Solver(A, "-pc_hchol_tol 1e-12");
+    Vec b = RandomVector(A, 1), x = RandomVector(A, 2), y = RandomVector(A, 3);
+    Mat P = Laplacian(PETSC_COMM_WORLD, dim, side, DIRICHLET); /* a definite second matrix is factored as it is */
+
+    CHECK_OK(KSPSetOperators(ksp, A, P) || PCApply(PCOf(ksp), b, x) || MatMult(P, x, y));
+    CHECK_BELOW(Distance(y, b), 1e-8);
+    CHECK_OK(VecDestroy(&b) || VecDestroy(&x) || VecDestroy(&y) || KSPDestroy(&ksp) || MatDestroy(&P));
     CHECK_OK(MatNullSpaceDestroy(&space) || MatDestroy(&A));
   }
 }
