@@ -3,6 +3,7 @@
 #include <stdlib.h>
 
 enum { FEWEST_TILES = 16, TILES_PER_RANK = 4, TYPICAL_RANK = 10 };
+enum { SEPARATOR_FILL = 6 }; /* on grids, a row of a separator holds about this many times the entries of a row of a subdomain */
 
 static void Cut(Tiling *tiling, const Cluster *t, int largest)
 {
@@ -35,7 +36,7 @@ static Status Deal(Tiling *tiling, double eta)
   for (int i = 0; i < tiling->count; i++) {
     const Cluster *t = tiling->cluster[i];
 
-    if (tiling->tree->clusters->domain) cost[i] = t->size * (t->domain ? 1.0 : 4.0); /* the fill of a dissection is in its separators */
+    if (tiling->tree->clusters->domain) cost[i] = t->size * (t->domain ? 1.0 : SEPARATOR_FILL);
     else
       for (int j = 0; j <= i; j++) cost[i] += Cost(t, tiling->cluster[j], eta);
   }

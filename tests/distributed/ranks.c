@@ -22,7 +22,7 @@ static Mat Create(MPI_Comm comm, Case which, Points *points)
   snprintf(path, sizeof(path), "%s/tests/meshes/two-bodies.msh", getenv("HCHOL_DIR"));
   CHECK_OK(HCholSurfaceCreateFromFile(comm, path, &surface));
   CHECK_OK(which == SADDLE ? MatCreateHypersingularSaddle(surface, 2, 0, &A) : MatCreateHypersingular(surface, 2, 1, &A));
-  CHECK_OK(HCholSurfaceDestroy(&surface));
+  CHECK_OK(HCholSurfaceDestroy(&surface) || MatSetFromOptions(A));
   return Assemble(A);
 }
 

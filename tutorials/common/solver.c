@@ -35,7 +35,7 @@ static PetscErrorCode Converged(KSP ksp, PetscInt step, PetscReal estimate, KSPC
   PetscCall(KSPConvergedDefault(ksp, step, estimate, reason, solver->default_test));
   if (step == 0) solver->first_estimate = estimate;
   else ShowProgress("solve", PetscClipInterval(log(estimate / solver->first_estimate) / log(rtol), 0.01, 0.99), NULL);
-  if (*reason != KSP_CONVERGED_RTOL) PetscFunctionReturn(PETSC_SUCCESS);
+  if (*reason != KSP_CONVERGED_RTOL && *reason != KSP_CONVERGED_ATOL) PetscFunctionReturn(PETSC_SUCCESS);
 
   PetscCall(TrueResidual(ksp, NULL, &residual));
   if (residual <= PetscMax(rtol, atol)) PetscFunctionReturn(PETSC_SUCCESS);
