@@ -16,6 +16,7 @@ static PetscErrorCode WatchedKernel(PetscInt sdim, PetscInt m, PetscInt n, const
 int main(int argc, char **argv)
 {
   CHECK_OK(PetscInitialize(&argc, &argv, NULL, NULL));
+  openblas_set_num_threads(2);
   Points    points = PointsCreate(SPHERE, EXPONENTIAL, 5000);
   const int blas = openblas_get_num_threads(), openmp = omp_get_max_threads();
   Mat       A[2];

@@ -4,7 +4,7 @@ export PETSC_DIR PETSC_ARCH=
 PETSC_DIR=$(echo /usr/lib/petscdir/petsc64-*/*-real)
 wide=$BUILD/int64
 programs=(plugin/{formats,errors})
-env -u MAKEFLAGS make -s -C "$HCHOL_DIR" BUILD="$wide" CFLAGS='-O0 -Werror' "${programs[@]/#/$wide/tests/}" "$wide"/tests/distributed/ranks all
+env -u MAKEFLAGS make -s -C "$HCHOL_DIR" BUILD="$wide" CFLAGS='-O1 -Werror' "${programs[@]/#/$wide/tests/}" "$wide"/tests/distributed/ranks all
 grep -q petsc64 <(ldd "$wide/lib/libhchol.so")
 for program in "${programs[@]}"; do "$wide/tests/$program"; done
 ${MPIEXEC:-mpiexec} -n 2 "$wide/tests/distributed/ranks"
