@@ -1,6 +1,7 @@
 #include "dense/threads.h"
 #include "dense/blas.h"
 #include "dense/interrupt.h"
+#include "dense/pool.h"
 #include <fenv.h>
 #include <stdatomic.h>
 
@@ -19,30 +20,40 @@ double FlopsTake(void)
   return flops;
 }
 
+typedef struct {
+  TaskFn       *task;
+  void         *context;
+  int           count;
+  atomic_int    next, failure;
+  atomic_ullong flops;
+} ParallelLoop;
+
+static void TakeTasks(void *context)
+{
+  ParallelLoop *loop  = context;
+  Arena         arena = {0};
+  fenv_t        callers;
+
+  feholdexcept(&callers);
+  for (int index; loop->failure == STATUS_OK && (index = loop->next++) < loop->count;) {
+    Status status = InterruptPoll();
+
+    if (status == STATUS_OK) status = loop->task(loop->context, &arena, index);
+    if (status != STATUS_OK) loop->failure = (int)status;
+    ArenaRelease(&arena, (ArenaMark){0});
+  }
+  fesetenv(&callers);
+  ArenaDestroy(&arena);
+  if (ThreadIndex()) loop->flops += (unsigned long long)FlopsTake();
+}
+
 Status ParallelFor(int threads, int count, TaskFn *task, void *context)
 {
   const BlasThreads blas_threads = BlasHoldThreads();
-  atomic_int        next = 0, failure = STATUS_OK;
-  double            flops = 0;
+  ParallelLoop      loop         = {.task = task, .context = context, .count = count, .failure = STATUS_OK};
 
-#pragma omp parallel num_threads(MaxInt(1, MinInt(threads, count))) reduction(+ : flops)
-  {
-    Arena  arena = {0};
-    fenv_t callers;
-
-    feholdexcept(&callers);
-    for (int index; failure == STATUS_OK && (index = next++) < count;) {
-      Status status = InterruptPoll();
-
-      if (status == STATUS_OK) status = task(context, &arena, index);
-      if (status != STATUS_OK) failure = (int)status;
-      ArenaRelease(&arena, (ArenaMark){0});
-    }
-    fesetenv(&callers);
-    ArenaDestroy(&arena);
-    flops += FlopsTake();
-  }
+  PoolRun(MinInt(threads, count), TakeTasks, &loop);
   BlasRestoreThreads(blas_threads);
-  FlopsAdd(flops);
-  return (Status)failure;
+  FlopsAdd((double)loop.flops);
+  return (Status)loop.failure;
 }

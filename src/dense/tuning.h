@@ -51,3 +51,6 @@ enum { TRIANGLE_STRIP = 8 }; /* rows: whole registers and a whole tile of a prod
 
 /* Between two questions whether to stop: at once to a person, and yet rare enough for a function that waits for an interpreter. */
 #define INTERRUPT_SECONDS 0.05
+
+/* An idle thread spins for this long before it sleeps: about what waking it would take, and more than most gaps between a solver's jobs. */
+#define SPIN_SECONDS 2e-4

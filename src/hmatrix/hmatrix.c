@@ -1,6 +1,6 @@
 /* The storage of an H-matrix. */
 #include "hmatrix/hmatrix.h"
-#include <omp.h>
+#include "dense/pool.h"
 #include <stdlib.h>
 
 Status HMatrixCreate(const Tiling *tiling, int threads, HMatrix **A)
@@ -32,7 +32,7 @@ void HMatrixDestroy(HMatrix **A)
 
 Arena *HMatrixStore(HMatrix *A)
 {
-  return &A->store[omp_get_thread_num()];
+  return &A->store[ThreadIndex()];
 }
 
 void HMatrixSetTile(HMatrix *A, int i, int j, Block *block)

@@ -1,23 +1,26 @@
 /* Running a graph of tasks. A free thread takes the most urgent task that is ready. The calling thread also sends and receives between its
    tasks, so MPI need not know of the others. */
+#include "dense/eventcount.h"
 #include "dense/interrupt.h"
+#include "dense/pool.h"
 #include "dense/threads.h"
+#include "dense/tuning.h"
 #include "hmatrix/taskstate.h"
-#include <omp.h>
+#include <pthread.h>
 #include <sched.h>
 #include <time.h>
 
 typedef struct {
-  TaskGraph  *graph;
-  TaskRunner  runner;
-  Execution   execution;
-  TaskRecord *records;  /* or NULL */
-  int         expected; /* deliveries */
-  omp_lock_t  lock;     /* guards all that follows */
-  int         left, ready, outbox;
-  double      done, cost;
-  Status      status;
-  atomic_int  events; /* which idle threads watch */
+  TaskGraph      *graph;
+  TaskRunner      runner;
+  Execution       execution;
+  TaskRecord     *records;  /* or NULL */
+  int             expected; /* deliveries */
+  pthread_mutex_t lock;     /* guards all that follows */
+  int             left, ready, outbox;
+  double          done, cost;
+  Status          status;
+  EventCount      events; /* which idle threads watch */
 } Schedule;
 
 static _Thread_local TaskWatchFn *watch;
@@ -72,7 +75,7 @@ static void End(Schedule *schedule, int id, Status status)
 {
   TaskGraph *graph = schedule->graph;
 
-  omp_set_lock(&schedule->lock);
+  pthread_mutex_lock(&schedule->lock);
   if (status > schedule->status) schedule->status = status;
   if (status == STATUS_OK) {
     const TaskState *state = &graph->state[id];
@@ -86,8 +89,8 @@ static void End(Schedule *schedule, int id, Status status)
     schedule->done += graph->task[id].cost;
     schedule->left--;
   }
-  schedule->events++;
-  omp_unset_lock(&schedule->lock);
+  pthread_mutex_unlock(&schedule->lock);
+  EventCountAdvance(&schedule->events);
 }
 
 static void Send(TaskGraph *graph, int id, Parcel *parcel)
@@ -104,13 +107,13 @@ static void Communicate(Schedule *schedule)
   TaskGraph *graph = schedule->graph;
   Delivery   delivery;
 
-  omp_set_lock(&schedule->lock);
+  pthread_mutex_lock(&schedule->lock);
   for (int k = 0; k < schedule->outbox; k++) {
     Send(graph, graph->outbox[k], graph->state[graph->outbox[k]].result);
     Read(&graph->state[graph->outbox[k]]);
   }
   schedule->outbox = 0;
-  omp_unset_lock(&schedule->lock);
+  pthread_mutex_unlock(&schedule->lock);
   while (graph->team->receive(graph->team, &delivery)) {
     const int id = delivery.parcel ? delivery.parcel->label : NO_TASK;
 
@@ -145,22 +148,24 @@ static Status Perform(const Schedule *schedule, Arena *arena, int id)
 static Status Work(void *context, Arena *arena, int worker)
 {
   Schedule  *schedule = context;
-  const bool caller = !omp_get_thread_num(), talks = caller && schedule->graph->team->size > 1;
+  const bool caller = !ThreadIndex(), talks = caller && schedule->graph->team->size > 1;
 
   (void)worker;
   for (;;) {
     if (talks) Communicate(schedule);
     if (InterruptPoll() != STATUS_OK) End(schedule, NO_TASK, STATUS_INTERRUPTED);
-    omp_set_lock(&schedule->lock);
-    const bool   over = !schedule->left || schedule->status != STATUS_OK;
-    const int    id = over || !schedule->ready ? NO_TASK : Pop(schedule), events = schedule->events;
+    const unsigned seen = schedule->events.count;
+
+    pthread_mutex_lock(&schedule->lock);
+    const bool   over  = !schedule->left || schedule->status != STATUS_OK;
+    const int    id    = over || !schedule->ready ? NO_TASK : Pop(schedule);
     const double share = schedule->cost > 0 ? schedule->done / schedule->cost : 0;
 
-    omp_unset_lock(&schedule->lock);
+    pthread_mutex_unlock(&schedule->lock);
     if (over) return STATUS_OK;
     if (id == NO_TASK) {
-      do sched_yield();
-      while (!talks && schedule->events == events && InterruptPoll() == STATUS_OK);
+      if (talks) sched_yield();
+      else EventCountWait(&schedule->events, seen, INTERRUPT_SECONDS);
       continue;
     }
     if (caller && schedule->execution.report) schedule->execution.report(schedule->execution.context, share);
@@ -207,14 +212,14 @@ Status TaskGraphRun(TaskGraph *graph, TaskRunner runner, Execution execution, St
                        .runner    = runner,
                        .execution = execution,
                        .records   = watch ? calloc((size_t)graph->count + 1, sizeof(TaskRecord)) : NULL,
+                       .lock      = PTHREAD_ADAPTIVE_MUTEX_INITIALIZER_NP,
                        .status    = status};
 
-  omp_init_lock(&schedule.lock);
   Begin(&schedule);
   status = ParallelFor(execution.threads, execution.threads, Work, &schedule);
   if (status != STATUS_OK) End(&schedule, NO_TASK, status);
   if (graph->team->size > 1) Conclude(&schedule);
-  omp_destroy_lock(&schedule.lock);
+  pthread_mutex_destroy(&schedule.lock);
   for (TaskState *state = graph->state; state < graph->state + graph->count; state++) {
     ParcelRelease(state->result);
     state->result = NULL;

@@ -2,9 +2,9 @@
 #include "bem/quadrature/cache.h"
 #include "bem/tuning.h"
 #include "dense/machine.h"
+#include "dense/pool.h"
 #include "dense/random.h"
 #include "dense/status.h"
-#include <omp.h>
 #include <stdatomic.h>
 #include <stdlib.h>
 
@@ -82,7 +82,7 @@ static Slot *Probe(const PairCache *cache, int first, int second, int probe)
 /* Takes a slot that holds the key `seen`, copies, and leaves it with `key`. */
 static bool Transfer(const PairCache *cache, Slot *slot, uint64_t seen, uint64_t key, const double from[], double to[])
 {
-  if (seen == IN_USE || (omp_in_parallel() && !atomic_compare_exchange_strong(&slot->key, &seen, IN_USE))) return false;
+  if (seen == IN_USE || (ThreadHasCompany() && !atomic_compare_exchange_strong(&slot->key, &seen, IN_USE))) return false;
   memcpy(to, from, cache->moment_bytes);
   atomic_store_explicit(&slot->key, key, memory_order_release);
   return true;

@@ -1,7 +1,31 @@
 /* Threads that share a cache of pairs get the very moments that each would compute, while slots are taken, filled and given to others. */
 #include "bem/quadrature/cache.h"
 #include "checkpetsc.h"
-#include "dense/status.h"
+#include "dense/threads.h"
+#include <stdatomic.h>
+
+typedef struct {
+  const Pairs *pairs;
+  PairCache   *cache;
+  int          cells;
+  atomic_int  *wrong;
+} Comparison;
+
+static Status Compare(void *context, Arena *arena, int index)
+{
+  const Comparison *c = context;
+
+  (void)arena, (void)index;
+  for (int k = 0; k < 2 * c->cells * c->cells; k++) {
+    const int i = k / c->cells % c->cells, j = k % c->cells;
+    double    cached[9], computed[9];
+
+    PairCacheGet(c->cache, MaxInt(i, j), MinInt(i, j), cached);
+    PairMoments(c->pairs, MaxInt(i, j), MinInt(i, j), computed);
+    for (int a = 0; a < 9; a++) *c->wrong += cached[a] != computed[a];
+  }
+  return STATUS_OK;
+}
 
 int main(int argc, char **argv)
 {
@@ -9,7 +33,7 @@ int main(int argc, char **argv)
   HCholSurface surface;
   Space       *space;
   Pairs        pairs;
-  int          wrong = 0;
+  atomic_int   wrong = 0;
 
   CHECK_OK(PetscInitialize(&argc, &argv, NULL, NULL));
   CHECK_OK(PetscSNPrintf(path, sizeof(path), "%s/tests/meshes/cube.msh", getenv("HCHOL_DIR")));
@@ -21,18 +45,10 @@ int main(int argc, char **argv)
     PairCache *cache;
 
     CHECK_OK(PairCacheCreate(&pairs, ratio, &cache));
-#pragma omp parallel num_threads(3) reduction(+ : wrong)
-    for (int k = 0; k < 2 * cells * cells; k++) {
-      const int i = k / cells % cells, j = k % cells;
-      double    cached[9], computed[9];
-
-      PairCacheGet(cache, MaxInt(i, j), MinInt(i, j), cached);
-      PairMoments(&pairs, MaxInt(i, j), MinInt(i, j), computed);
-      for (int a = 0; a < 9; a++) wrong += cached[a] != computed[a];
-    }
+    CHECK_OK(ParallelFor(3, 3, Compare, &(Comparison){&pairs, cache, cells, &wrong}));
     CHECK_OK(PairCacheDestroy(&cache));
   }
-  CHECK(!wrong && cells > 10, "%d moments differ", wrong);
+  CHECK(!wrong && cells > 10, "%d moments differ", (int)wrong);
   CHECK_OK(PairsReset(&pairs) || SpaceDestroy(&space) || HCholSurfaceDestroy(&surface));
   return PetscFinalize();
 }
