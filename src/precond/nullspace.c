@@ -1,4 +1,6 @@
 #include "precond/nullspace.h"
+#include "dense/random.h"
+#include "precond/tuning.h"
 
 Status NullVectorsMisfit(const Operand *A, Arena *arena, const Thin *V, double *misfit)
 {
@@ -67,4 +69,34 @@ Status NullVectorsRemove(Operand *A, Arena *arena, const Thin *V, Arena *store, 
     ThinAppendOrthonormal(basis, old.columns + k, x);
   }
   return FixUnknowns(A, arena, ThinMatrix(V));
+}
+
+/* The vector v = L^-T e_k has v^T A v = 1, so its Rayleigh quotient is 1 / |v|^2. And |v|^2 is the variance of entry k of L^-1 z for white
+   noise z, so one substitution judges all pivots. */
+Status NullPivotsFind(const Operand *A, const Factor *factor, Arena *arena, double zero, double **marks, double *count)
+{
+  double *noise;
+
+  TEAM_NEW(OperandTeam(A), arena, *marks, A->rows);
+  TEAM_NEW(OperandTeam(A), arena, noise, (size_t)A->rows * PROBES);
+  const Matrix Z = MatrixWrap(noise, PRECISION_DOUBLE, ROW_MAJOR, A->rows, PROBES);
+
+  for (size_t at = 0; at < (size_t)A->exchange.rows * PROBES; at++) noise[at] = RandomUnit((uint64_t)A->exchange.first * PROBES + at);
+  TRY(FactorApply(factor, FACTOR_FORWARD, Z));
+  for (int i = 0; i < A->exchange.rows; i++) (*marks)[i] = RowDot(Z, Z, i) / PROBES * NULL_PIVOT_MARGIN * zero >= 1;
+  *count = TeamDot(OperandTeam(A), A->exchange.rows, *marks, *marks);
+  return STATUS_OK;
+}
+
+/* For D = diag(raised) and b = A y, the solution of (A + D) x = b leaves the residual D x = D (y - (A + D)^-1 D y). */
+Status NullPivotsResidual(const Operand *A, const Factor *factor, Arena *arena, const double raised[], double *residual)
+{
+  double *x;
+
+  TEAM_NEW(OperandTeam(A), arena, x, A->rows);
+  for (int i = 0; i < A->exchange.rows; i++) x[i] = raised[i] * RandomUnit((uint64_t)A->exchange.first + (uint64_t)i);
+  TRY(FactorApply(factor, FACTOR_SOLVE, AsColumn(x, A->rows)));
+  for (int i = 0; i < A->exchange.rows; i++) x[i] = raised[i] * (RandomUnit((uint64_t)A->exchange.first + (uint64_t)i) - x[i]);
+  *residual = sqrt(TeamDot(OperandTeam(A), A->exchange.rows, x, x) / A->H.tiling->tree->n);
+  return STATUS_OK;
 }

@@ -81,6 +81,23 @@ Status SeriesTraceLog(const FactorDefect *E, Arena *arena, double offset, double
   return STATUS_OK;
 }
 
+/* The j-th root of the Frobenius norm of E^j falls towards it. */
+Status SeriesBoundNorm(const FactorDefect *E, Arena *arena, double aim, double *bound)
+{
+  const ArenaMark mark = ArenaGetMark(arena);
+  Matrix          V;
+
+  TRY(NewPanel(E, arena, PROBES, &V));
+  SetRandomSigns(E, 1, V);
+  *bound = INFINITY;
+  for (int j = 1; j <= MOST_NORM_PRODUCTS && !(*bound <= aim); j++) {
+    TRY(E->multiply(E->context, V));
+    *bound = pow(MeanDot(E, V, V), 0.5 / j);
+  }
+  ArenaRelease(arena, mark);
+  return STATUS_OK;
+}
+
 /* (I + E)^(1/2) = I + E/2 - E^2/8 + ... The coefficients fall, so a term that has shrunk enough also bounds those that follow. */
 Status SeriesSquareRoot(const FactorDefect *E, Arena *arena, double tolerance, Matrix X)
 {

@@ -24,5 +24,8 @@ typedef struct {
    finer factor would be the cheaper way there. The error is infinite if the series does not converge. */
 Status SeriesTraceLog(const FactorDefect *E, Arena *arena, double offset, double relative, double absolute, TraceEstimate *trace);
 
+/* The spectral norm of E, from above; the work ends once that is below `aim`. */
+Status SeriesBoundNorm(const FactorDefect *E, Arena *arena, double aim, double *bound);
+
 /* X = (I + E)^(1/2) X, to a relative tolerance in each column. STATUS_INACCURATE if the series converges slowly, or not at all. */
 Status SeriesSquareRoot(const FactorDefect *E, Arena *arena, double tolerance, Matrix X);

@@ -14,6 +14,8 @@ typedef struct {
   Problem         problem;
   Traits          traits;
   Budget          budget;
+  double         *raised; /* the null pivots' share of the diagonal, or NULL */
+  int             pivot_rounds;
 } SetUp;
 
 /* A leaf may hold a whole null vector, so one that is not definite is measured again with a shift that covers a doubtful eigenvalue. */
@@ -82,6 +84,26 @@ static Status Attempt(SetUp *work)
   return status;
 }
 
+static bool HasPivots(const Factor *factor)
+{
+  return factor->F && TiledFactorIsTriangular(factor->F);
+}
+
+/* One vector tells whether the matrix is singular, and the pivots whether the search for all would be in vain. */
+static Status SeekNullVectors(SetUp *work, Thin *found)
+{
+  const Factor  *factor = &work->P->factor;
+  const ZeroBand zero   = PolicyZeroBand(&work->traits, work->P->record.shift);
+  const int      most   = PolicyMostNullVectors(work->traits.rows);
+  Trial         *trial  = &work->P->record.trial;
+  double        *marks, pivots = 0;
+
+  TRY(TrialForNullVectors(work->A, factor, &work->arena, zero, 0, trial, found));
+  if (trial->verdict != VERDICT_SINGULAR) return STATUS_OK;
+  if (HasPivots(factor)) TRY(NullPivotsFind(work->A, factor, &work->arena, zero.upper, &marks, &pivots));
+  return pivots > most ? STATUS_OK : TrialForNullVectors(work->A, factor, &work->arena, zero, most, trial, found);
+}
+
 static Status Try(SetUp *work, Thin *null_vectors)
 {
   const Factor *factor = &work->P->factor;
@@ -90,8 +112,7 @@ static Status Try(SetUp *work, Thin *null_vectors)
   Status        status = STATUS_OK;
 
   work->observer->begin(work->observer->context, PHASE_TRIAL);
-  if (record->plan.goal == GOAL_DIRECT)
-    status = TrialForNullVectors(work->A, factor, &work->arena, PolicyZeroBand(&work->traits, record->shift), &record->trial, null_vectors);
+  if (record->plan.goal == GOAL_DIRECT) status = SeekNullVectors(work, null_vectors);
   else if (hurdle.steps) status = TrialByIteration(work->A, factor, &work->arena, hurdle, PolicyZeroBand(&work->traits, 0), &record->trial);
   work->observer->end(work->observer->context, PHASE_TRIAL);
   return status == STATUS_OK && record->trial.verdict == VERDICT_INDEFINITE ? STATUS_NOT_DEFINITE : status;
@@ -104,6 +125,60 @@ static Status RemoveNullVectors(SetUp *work, const Thin *V)
   return Measure(work);
 }
 
+/* `again` tells whether the matrix has changed. An explicit inverse and a factor with skeletons have no pivots to look at. */
+static Status RaiseNullPivots(SetUp *work, bool *again)
+{
+  Preconditioner *P = work->P;
+  double         *marks, count;
+
+  if (!work->raised) TEAM_NEW(OperandTeam(work->A), &work->A->store, work->raised, work->A->rows);
+  if (!HasPivots(&P->factor)) {
+    Accuracy triangular = P->record.accuracy;
+
+    triangular.skeletons = 0;
+    TRY(FactorWithShift(work, triangular));
+    *again = true;
+  }
+  TRY(NullPivotsFind(work->A, &P->factor, &work->arena, PolicyZeroBand(&work->traits, P->record.shift).upper, &marks, &count));
+  for (int i = 0; i < work->A->rows; i++) {
+    work->A->diagonal[i] += marks[i];
+    work->raised[i] += marks[i];
+  }
+  work->pivot_rounds = count > 0 ? work->pivot_rounds + 1 : NULL_PIVOT_ROUNDS;
+  *again |= count > 0;
+  return STATUS_OK;
+}
+
+/* Where the eigenvalues fall to zero without a gap, as a smooth kernel's do, raised pivots change the solutions, and the shift serves
+ * better. */
+static Status ConfirmNullPivots(SetUp *work, bool *again)
+{
+  double residual;
+
+  TRY(NullPivotsResidual(work->A, &work->P->factor, &work->arena, work->raised, &residual));
+  if (residual <= NULL_PIVOT_RESIDUAL) return STATUS_OK;
+  for (int i = 0; i < work->A->rows; i++) work->A->diagonal[i] -= work->raised[i];
+  work->raised       = NULL;
+  work->pivot_rounds = NULL_PIVOT_ROUNDS;
+  *again             = true;
+  return STATUS_OK;
+}
+
+/* After the trial of a direct factor. The null vectors of a projected matrix are not those of the whole, so they are left to the shift. */
+static Status MakeDefinite(SetUp *work, const Thin *found, bool *again)
+{
+  const int  most     = work->A->null_vectors.columns + PolicyMostNullVectors(work->A->H.tiling->tree->n);
+  const bool singular = work->P->record.trial.verdict == VERDICT_SINGULAR;
+
+  work->P->record.found_singular |= singular;
+  if (work->A->Q.columns) return STATUS_OK;
+  *again = found->columns && work->P->null_basis.columns < most;
+  if (*again) return RemoveNullVectors(work, found);
+  if (singular && work->pivot_rounds < NULL_PIVOT_ROUNDS) TRY(RaiseNullPivots(work, again));
+  if (!*again && work->raised) TRY(ConfirmNullPivots(work, again));
+  return *again ? RemoveNullVectors(work, &(Thin){0}) : STATUS_OK;
+}
+
 static bool Settles(const SetUp *work)
 {
   double flops = work->budget.spent;
@@ -112,11 +187,9 @@ static bool Settles(const SetUp *work)
   return !work->P->record.plan.dense && PolicySettles(&work->traits, work->P->record.trial, flops);
 }
 
-/* The null vectors of a projected matrix are not those of the whole, so they are left to the shift. */
 static Status FindFactor(SetUp *work)
 {
-  const int most   = work->A->Q.columns ? 0 : work->A->null_vectors.columns + PolicyMostNullVectors(work->A->H.tiling->tree->n);
-  Record   *record = &work->P->record;
+  Record *record = &work->P->record;
 
   TRY(RemoveNullVectors(work, &work->A->null_vectors));
   record->plan       = PolicyBegin(work->request, &work->traits);
@@ -124,6 +197,7 @@ static Status FindFactor(SetUp *work)
   for (;;) {
     const ArenaMark mark   = ArenaGetMark(&work->arena);
     Thin            found  = {0};
+    bool            again  = false;
     const double    spent  = work->budget.spent;
     const Status    status = Attempt(work);
 
@@ -131,9 +205,9 @@ static Status FindFactor(SetUp *work)
     if (PolicyRecover(status, record->accuracy, &record->plan)) continue;
     TRY(status);
     TRY(Try(work, &found));
-    record->found_singular |= record->plan.goal == GOAL_DIRECT && record->trial.verdict == VERDICT_SINGULAR;
-    if (found.columns && work->P->null_basis.columns < most) TRY(RemoveNullVectors(work, &found));
-    else if (!Settles(work) && PolicyRevise(work->request, record->trial, &record->plan)) ArenaRelease(&work->arena, mark);
+    if (record->plan.goal == GOAL_DIRECT) TRY(MakeDefinite(work, &found, &again));
+    if (again) continue;
+    if (!Settles(work) && PolicyRevise(work->request, record->trial, &record->plan)) ArenaRelease(&work->arena, mark);
     else return STATUS_OK;
   }
 }

@@ -84,9 +84,9 @@ static Status IterateInverse(const Operand *A, const Factor *factor, const Thin 
   return STATUS_OK;
 }
 
-Status TrialForNullVectors(const Operand *A, const Factor *factor, Arena *arena, ZeroBand zero, Trial *trial, Thin *found)
+Status TrialForNullVectors(const Operand *A, const Factor *factor, Arena *arena, ZeroBand zero, int most, Trial *trial, Thin *found)
 {
-  const int n = A->H.tiling->tree->n, most = PolicyMostNullVectors(n);
+  const int n     = A->H.tiling->tree->n;
   Thin      known = {0};
   double   *x;
   int       count = 0;

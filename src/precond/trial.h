@@ -11,5 +11,5 @@ Status TrialByIteration(const Operand *A, const Factor *factor, Arena *arena, Hu
 Status TrialForEigenvalue(const Operand *A, const Factor *factor, Arena *arena, double *eigenvalue);
 
 /* For a direct factor: inverse iteration for the eigenvectors whose eigenvalues are zero. `found` gets them as its columns, or none
-   if the verdict is good or they are too many. */
-Status TrialForNullVectors(const Operand *A, const Factor *factor, Arena *arena, ZeroBand zero, Trial *trial, Thin *found);
+   if the verdict is good or they are more than `most`. */
+Status TrialForNullVectors(const Operand *A, const Factor *factor, Arena *arena, ZeroBand zero, int most, Trial *trial, Thin *found);

@@ -73,8 +73,11 @@ enum {
   INVERSE_ITERATIONS = 3,   /* each gains the ratio of a zero to the next eigenvalue, so three reach rounding unless that is above 1e-5 */
   FEW_NULL_VECTORS   = 32,  /* are sought in any matrix: the rigid motions of five bodies; */
   MOST_NULL_VECTORS  = 256, /* and up to this many, whose orthogonalization is still cheap, */
-  NULL_VECTOR_ROOM   = 1 << 22 /* while they have no more entries than this. The rest is left to the shift */
+  NULL_VECTOR_ROOM   = 1 << 22 /* while they have no more entries than this. More are found by their pivots */
 };
+#define NULL_PIVOT_MARGIN   4    /* a variance from 16 vectors is hardly ever too low by more */
+#define NULL_PIVOT_RESIDUAL 1e-7 /* beyond it the pivots were merely small, and a solvable system would soon pass for inconsistent */
+enum { NULL_PIVOT_ROUNDS = 3 };  /* the first finds nearly all, and each costs a factorization */
 
 /* Added to the diagonal of Y^T A Y, so that a stabilization below rounding does not pass for a negative one. */
 #define LEAST_STABILIZATION 1e-14
@@ -84,9 +87,10 @@ enum { THIN_PANEL = 128 };
 
 /* Series in the defect of a factor */
 enum {
-  PROBES            = 16, /* random vectors in a panel: the width at which products reach their speed */
-  MOST_PANELS       = 4,  /* more would cost as much as a factor that is several times finer */
-  MOST_LOG_PRODUCTS = 6   /* and so would more terms */
+  PROBES             = 16, /* random vectors in a panel: the width at which products reach their speed */
+  MOST_PANELS        = 4,  /* more would cost as much as a factor that is several times finer */
+  MOST_LOG_PRODUCTS  = 6,  /* and so would more terms */
+  MOST_NORM_PRODUCTS = 4   /* leave a bound within the eighth root of the number of large eigenvalues */
 };
 #define STANDARD_ERRORS 4    /* a normal deviate exceeds this once in 15,000 times */
 #define REMAINDER_SHARE 0.25 /* of the error that is allowed; the rest is left to chance */
