@@ -14,6 +14,11 @@ DEBIAN_COMMAND ?= make run && make test ONLY="$(ONLY)"
 .SECONDARY:
 MAKEFLAGS += --no-print-directory
 
+# An active conda environment that has a PETSc is the default, and then nothing is taken from the system's packages.
+ifneq ($(and $(CONDA_PREFIX),$(wildcard $(CONDA_PREFIX)/lib/pkgconfig/PETSc.pc)),)
+export PETSC_DIR ?= $(CONDA_PREFIX)
+endif
+
 # The prefix is written into hchol.pc and into an options file, whose readers split or expand it at these characters.
 PLACE    := $(abspath $(patsubst ~/%,$(HOME)/%,$(PREFIX)))
 ROOT     := $(DESTDIR)$(PLACE)

@@ -1,31 +1,40 @@
 # The build tree has the layout of an installation, so its programs find the library and its helpers the same way.
-PETSC_PC := $(if $(PETSC_DIR),$(firstword $(wildcard $(addprefix $(PETSC_DIR)/$(PETSC_ARCH)/lib/pkgconfig/,PETSc.pc petsc.pc))),PETSc)
-ifeq ($(and $(PETSC_PC),$(shell pkg-config --exists $(PETSC_PC) && echo found)),)
+# conda's pkg-config takes PREFIX for its own root.
+PKG_CONFIG := env -u PREFIX pkg-config
+PETSC_PC   := $(if $(PETSC_DIR),$(firstword $(wildcard $(addprefix $(PETSC_DIR)/$(PETSC_ARCH)/lib/pkgconfig/,PETSc.pc petsc.pc))),PETSc)
+ifeq ($(and $(PETSC_PC),$(shell $(PKG_CONFIG) --exists $(PETSC_PC) && echo found)),)
 $(error PETSc was not found. Install it, or point PETSC_DIR and PETSC_ARCH at a folder that holds lib/pkgconfig/PETSc.pc)
 endif
 ifeq ($(origin CC),default)
-CC := $(shell pkg-config --variable=ccompiler $(PETSC_PC))
+CC := $(shell $(PKG_CONFIG) --variable=ccompiler $(PETSC_PC))
 endif
+PETSC_LIBDIR := $(shell $(PKG_CONFIG) --variable=libdir $(PETSC_PC))
 comma := ,
 with_rpath = $(1) $(patsubst -L%,-Wl$(comma)-rpath$(comma)%,$(filter -L%,$(1)))
-petsc_variable = $(shell sed -n 's/^$(1) *= *//p' $(shell pkg-config --variable=libdir $(PETSC_PC))/petsc/conf/petscvariables)
-PETSC_CFLAGS := $(shell pkg-config --cflags $(PETSC_PC))
-PETSC_LIBS   := $(call with_rpath,$(shell pkg-config --libs $(PETSC_PC)))
+petsc_variable = $(shell sed -n 's/^$(1) *= *//p' $(PETSC_LIBDIR)/petsc/conf/petscvariables)
+PETSC_CFLAGS := $(shell $(PKG_CONFIG) --cflags $(PETSC_PC))
+PETSC_LIBS   := $(call with_rpath,$(shell $(PKG_CONFIG) --libs $(PETSC_PC)))
 BLAS_LIBS    := $(call petsc_variable,BLASLAPACK_LIB)
-MPI_COMMAND   = $(shell $(shell pkg-config --variable=ccompiler $(PETSC_PC)) -show 2>/dev/null)
+MPI_COMMAND   = $(shell $(shell $(PKG_CONFIG) --variable=ccompiler $(PETSC_PC)) -show 2>/dev/null)
 MPI_CFLAGS    = $(filter -I%,$(MPI_COMMAND))
 MPI_LIBS      = $(call with_rpath,$(filter -L% -l%,$(MPI_COMMAND) $(call petsc_variable,MPI_LIB)))
 MPIEXEC      ?= $(call petsc_variable,MPIEXEC)
 # Where PETSc's prefix has GNU libiconv, as a conda environment does, its header hides that of the C library.
-ICONV_LIBS   := $(if $(wildcard $(shell pkg-config --variable=libdir $(PETSC_PC))/libiconv.so),-liconv)
+ICONV_LIBS   := $(if $(wildcard $(PETSC_LIBDIR)/libiconv.so),-liconv)
 GMSH_CFLAGS  ?=
-GMSH_LIBS    ?= -lgmsh
-ASSIMP_CFLAGS ?= $(shell pkg-config --silence-errors --cflags assimp minizip)
-ASSIMP_LIBS   ?= $(shell pkg-config --silence-errors --libs assimp minizip)
-HELPER_PYTHON ?= $(firstword $(wildcard /usr/bin/python3) $(shell command -v python3))
+GMSH_LIBS    ?= $(if $(wildcard $(PETSC_LIBDIR)/libgmsh.so),$(call with_rpath,-L$(PETSC_LIBDIR))) -lgmsh
+# A conda environment has these beside its PETSc, but not always all the .pc files that theirs refer to.
+ifeq ($(words $(wildcard $(PETSC_LIBDIR)/libassimp.so $(PETSC_LIBDIR)/libminizip.so)),2)
+ASSIMP_CFLAGS ?=
+ASSIMP_LIBS   ?= $(call with_rpath,-L$(PETSC_LIBDIR)) -lassimp -lminizip
+endif
+ASSIMP_CFLAGS ?= $(shell $(PKG_CONFIG) --silence-errors --cflags assimp minizip)
+ASSIMP_LIBS   ?= $(shell $(PKG_CONFIG) --silence-errors --libs assimp minizip)
+HELPER_PYTHON ?= $(firstword $(wildcard $(if $(wildcard $(PETSC_DIR)/conda-meta),$(PETSC_DIR)/bin/python3) /usr/bin/python3) $(shell command -v python3))
+export HELPER_PYTHON
 
 # Objects for two PETScs must not mix, so a build tree remembers its own.
-PETSC_NAME := $(shell pkg-config --modversion $(PETSC_PC)) $(shell pkg-config --variable=prefix $(PETSC_PC))
+PETSC_NAME := $(shell $(PKG_CONFIG) --modversion $(PETSC_PC)) $(shell $(PKG_CONFIG) --variable=prefix $(PETSC_PC))
 BUILT_FOR  := $(shell mkdir -p $(BUILD) && cd $(BUILD) && { test -s petsc || echo '$(PETSC_NAME)' > petsc; } && cat petsc)
 ifneq ($(BUILT_FOR),$(PETSC_NAME))
 $(error $(BUILD) was built for PETSc $(BUILT_FOR), and not for $(PETSC_NAME). Set PETSC_DIR and PETSC_ARCH as before, or choose another BUILD, or make clean)
@@ -85,7 +94,7 @@ $(BUILD)/lib/hchol/%: src/python/hchol/%
 	@mkdir -p $(@D) && cp $< $@
 
 $(BUILD)/lib/hchol/build.txt: makefile
-	@mkdir -p $(@D) && printf '%s\n' $(VERSION) '$(shell pkg-config --variable=prefix $(PETSC_PC))' > $@
+	@mkdir -p $(@D) && printf '%s\n' $(VERSION) '$(shell $(PKG_CONFIG) --variable=prefix $(PETSC_PC))' > $@
 
 # Only Gmsh is required. Without one of the other helpers, hchol refuses its formats and names what is missing.
 helper_objects = $(call objects,$(wildcard src/mesh/read/helper/*.c src/mesh/read/$(1)/*.c) src/mesh/report.c src/mesh/read/units.c)

@@ -1,5 +1,6 @@
 #include "distributed/window.h"
 #include "distributed/tuning.h"
+#include <dlfcn.h>
 
 #if !defined(PETSC_HAVE_MPIUNI)
 /* A stretch of one rank's memory. */
@@ -97,6 +98,34 @@ static PetscErrorCode IsSafe(const Layout *layout, bool *safe)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* Open MPI 5 offers each new window to UCX, and on a machine without InfiniBand prints an error before it goes on with another component.
+   Only a negative verbosity stops that, which MPI_T refuses to write. So this asks Open MPI where the number is kept; NULL if nowhere. */
+static int *UcxVerbosity(void)
+{
+  int *verbosity = NULL;
+
+  #if defined(OMPI_MAJOR_VERSION) && OMPI_MAJOR_VERSION >= 5
+  int (*const find)(const char *, int *)           = (int (*)(const char *, int *))dlsym(RTLD_DEFAULT, "mca_base_var_find_by_name");
+  int (*const locate)(int, void *, void *, void *) = (int (*)(int, void *, void *, void *))dlsym(RTLD_DEFAULT, "mca_base_var_get_value");
+  int index;
+
+  if (!find || !locate || find("osc_ucx_verbose", &index) || locate(index, &verbosity, NULL, NULL)) return NULL;
+  #endif
+  return verbosity;
+}
+
+static bool CreateQuietly(MPI_Comm comm, MPI_Win *handle)
+{
+  int *const verbosity = UcxVerbosity();
+  const bool lowered   = verbosity && !*verbosity; /* a user who has raised it wants to hear */
+
+  if (lowered) *verbosity = -1;
+  const int error = MPI_Win_create_dynamic(MPI_INFO_NULL, comm, handle);
+
+  if (lowered) *verbosity = 0;
+  return error == MPI_SUCCESS;
+}
+
 static PetscErrorCode CreateEmpty(const Layout *layout, Window **window)
 {
   MPI_Errhandler handler;
@@ -109,7 +138,7 @@ static PetscErrorCode CreateEmpty(const Layout *layout, Window **window)
   if (!safe) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCallMPI(MPI_Comm_get_errhandler(layout->comm, &handler));
   PetscCallMPI(MPI_Comm_set_errhandler(layout->comm, MPI_ERRORS_RETURN));
-  int failed = MPI_Win_create_dynamic(MPI_INFO_NULL, layout->comm, &handle) != MPI_SUCCESS;
+  int failed = !CreateQuietly(layout->comm, &handle);
 
   PetscCallMPI(MPI_Comm_set_errhandler(layout->comm, handler));
   PetscCallMPI(MPI_Errhandler_free(&handler));
