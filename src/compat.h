@@ -1,6 +1,6 @@
-/* What hchol requires of PETSc, and the differences between its versions. */
+/* What hchol requires of PETSc, and the differences between the versions of its interface. private.h has what lies behind that. */
 #pragma once
-#include <petsc/private/petscimpl.h>
+#include <petsc/private/petscimpl.h> /* for the macros that check arguments and call methods */
 #include <petscviewer.h>
 
 #if PETSC_VERSION_LT(3, 18, 0)
@@ -26,5 +26,10 @@ typedef PetscOptionItems *OptionItems;
 typedef PetscOptionItems OptionItems;
 #endif
 
-/* For MatShellSetOperation(). */
-#define OPERATION(f) ((void (*)(void))(f))
+/* For MatSetOperation() and MatShellSetOperation(). */
+#if PETSC_VERSION_LT(3, 24, 0)
+typedef void OperationFn(void);
+#else
+typedef PetscErrorCodeFn OperationFn;
+#endif
+#define OPERATION(f) ((OperationFn *)(void (*)(void))(f))

@@ -1,14 +1,14 @@
 #include "mat/border.h"
 #include "archive/fields.h"
 #include "mat/file.h"
+#include "mat/query.h"
 #include "mat/shellimpl.h"
 #include <float.h>
-#include <petsc/private/matimpl.h>
 
 static PetscErrorCode TransferBorder(Archive *archive, Mat A, Matrix B, double *factor)
 {
   PetscFunctionBegin;
-  PetscCall(ArchiveRows(archive, "border", ITEM_REAL, A->rmap, B.n, B.data));
+  PetscCall(ArchiveRows(archive, "border", ITEM_REAL, RowMap(A), B.n, B.data));
   PetscCall(ArchiveReal(archive, "border.factor", -DBL_MAX, DBL_MAX, factor));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -51,14 +51,14 @@ PetscErrorCode BorderReadColumns(Archive *archive, int *columns)
 
 PetscErrorCode BorderRead(Archive *archive, Mat A, int columns, Mat *B, double *factor)
 {
-  const int    rows = (int)A->rmap->n;
+  const int    rows = (int)RowMap(A)->n;
   PetscScalar *values;
   Matrix       by_rows;
 
   PetscFunctionBegin;
   PetscCall(ArchiveAgree(archive, MatrixNew(&archive->arena, PRECISION_DOUBLE, ROW_MAJOR, rows, columns, &by_rows)));
   PetscCall(TransferBorder(archive, A, by_rows, factor));
-  PetscCall(MatCreateDense(archive->comm, rows, PETSC_DECIDE, A->rmap->N, columns, NULL, B));
+  PetscCall(MatCreateDense(archive->comm, rows, PETSC_DECIDE, RowMap(A)->N, columns, NULL, B));
   PetscCall(MatDenseGetArrayWrite(*B, &values));
   if (rows) MatrixCopy(1, by_rows, OVERWRITE, MatrixWrap(values, PRECISION_DOUBLE, COLUMN_MAJOR, rows, columns));
   PetscCall(MatDenseRestoreArrayWrite(*B, &values));

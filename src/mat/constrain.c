@@ -1,9 +1,10 @@
 /* A saddle-point matrix from the user's two blocks, and the checks on them. */
 #include "distributed/agree.h"
+#include "mat/query.h"
 #include "mat/saddle.h"
 #include "precond/border.h"
 #include <hchol.h>
-#include <petsc/private/matimpl.h>
+#include "private.h"
 
 static Status FindDependentColumn(const Thin *B, Arena *arena, int *dependent)
 {
@@ -27,7 +28,7 @@ static PetscErrorCode TakeBorder(Mat B, const Saddle *saddle)
   PetscFunctionBegin;
   PetscCall(MatDenseGetLDA(B, &lda));
   PetscCall(MatDenseGetArrayRead(B, &b));
-  for (int i = 0; i < B->rmap->n; i++)
+  for (int i = 0; i < RowMap(B)->n; i++)
     for (int j = 0; j < saddle->B.columns; j++) {
       MatrixSet(ThinMatrix(&saddle->B), i, j, b[i + (size_t)j * (size_t)lda]);
       finite &= isfinite(MatrixGet(ThinMatrix(&saddle->B), i, j)) != 0;
@@ -57,13 +58,13 @@ static PetscErrorCode CheckBlocks(Mat A, Mat B)
   PetscCheck(!inner, comm, PETSC_ERR_SUP, "A is a saddle-point matrix itself. Put all constraints into one B");
   PetscCall(PetscObjectBaseTypeCompareAny((PetscObject)B, &dense, MATSEQDENSE, MATMPIDENSE, ""));
   PetscCheck(dense, comm, PETSC_ERR_ARG_WRONG, "B must be of type MATDENSE");
-  PetscCheck(A->preallocated && B->preallocated, comm, PETSC_ERR_ARG_WRONGSTATE, "A and B must be set up, and B must have its values");
-  PetscCall(PetscLayoutCompare(A->rmap, A->cmap, &square));
+  PetscCheck(MatIsSetUp(A) && MatIsSetUp(B), comm, PETSC_ERR_ARG_WRONGSTATE, "A and B must be set up, and B must have its values");
+  PetscCall(PetscLayoutCompare(RowMap(A), ColumnMap(A), &square));
   PetscCheck(square, comm, PETSC_ERR_ARG_SIZ, "A must be square, with its rows and columns divided alike among the ranks");
-  PetscCall(PetscLayoutCompare(A->rmap, B->rmap, &alike));
-  PetscCheck(alike, comm, PETSC_ERR_ARG_SIZ, "B must have the %" PetscInt_FMT " rows of A, divided alike among the ranks", A->rmap->N);
-  PetscCheck(B->cmap->N <= B->rmap->N, comm, PETSC_ERR_ARG_WRONG, "B is rank-deficient: it has more columns than rows");
-  PetscCheck(B->cmap->N > 0, comm, PETSC_ERR_ARG_SIZ, "B has no columns. Use A itself");
+  PetscCall(PetscLayoutCompare(RowMap(A), RowMap(B), &alike));
+  PetscCheck(alike, comm, PETSC_ERR_ARG_SIZ, "B must have the %" PetscInt_FMT " rows of A, divided alike among the ranks", RowMap(A)->N);
+  PetscCheck(ColumnMap(B)->N <= RowMap(B)->N, comm, PETSC_ERR_ARG_WRONG, "B is rank-deficient: it has more columns than rows");
+  PetscCheck(ColumnMap(B)->N > 0, comm, PETSC_ERR_ARG_SIZ, "B has no columns. Use A itself");
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -99,7 +100,7 @@ PetscErrorCode MatCreateHCholSaddle(Mat A, Mat B, Mat *S)
   PetscAssertPointer(S, 3);
   PetscCall(HCholInitializePackage());
   PetscCall(CheckBlocks(A, B));
-  PetscCall(SaddleCreate(A, (int)B->cmap->N, S));
+  PetscCall(SaddleCreate(A, (int)ColumnMap(B)->N, S));
   PetscCall(MatShellGetContext(*S, &saddle));
   const PetscErrorCode error = TakeBorder(B, saddle);
 

@@ -1,7 +1,7 @@
 /* The life of the shell: creation, copies, destruction. */
 #include "distributed/agree.h"
+#include "mat/query.h"
 #include "mat/read.h"
-#include <petsc/private/matimpl.h>
 
 static PetscErrorCode Release(Shell *shell)
 {
@@ -57,7 +57,7 @@ static PetscErrorCode MatCopy_HChol(Mat A, Mat B, MatStructure structure)
   PetscCall(ShellGetAssembled(A, &from));
   PetscCall(ShellFind(B, &to));
   if (!to) PetscFunctionReturn(MatCopyEntries(A, B));
-  PetscCall(PetscLayoutCompare(A->rmap, B->rmap, &alike));
+  PetscCall(PetscLayoutCompare(RowMap(A), RowMap(B), &alike));
   PetscCheck(alike, from->layout->comm, PETSC_ERR_ARG_SIZ, "MatCopy() needs two matrices whose rows are divided alike among the ranks");
   PetscCall(Release(to));
   const bool     singular = to->singular;
@@ -87,7 +87,7 @@ static PetscErrorCode MatCopy_HChol(Mat A, Mat B, MatStructure structure)
 static PetscErrorCode MatHCholGetShell_HChol(Mat A, Shell **shell)
 {
   PetscFunctionBegin;
-  if (A->ops->copy == MatCopy_HChol) PetscCall(MatShellGetContext(A, shell));
+  if (OperationOf(A, MATOP_COPY) == OPERATION(MatCopy_HChol)) PetscCall(MatShellGetContext(A, shell));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -109,7 +109,8 @@ static PetscErrorCode CreateEmpty(MPI_Comm comm, PetscInt rows, PetscInt size, S
   PetscCall(MatShellSetOperation(*A, MATOP_ASSEMBLY_END, OPERATION(MatAssemblyEnd_HChol)));
   PetscCall(MatShellSetOperation(*A, MATOP_SET_FROM_OPTIONS, OPERATION(MatSetFromOptions_HChol)));
   PetscCall(MatShellSetOperation(*A, MATOP_VIEW, OPERATION(MatView_HChol)));
-  (*A)->ops->copy = MatCopy_HChol; /* that of MATSHELL gives these operations to any other shell before it asks us */
+  /* The copy of MATSHELL would give these operations to any other shell before it asks us. */
+  PetscCall(MatSetOperation(*A, MATOP_COPY, OPERATION(MatCopy_HChol)));
   PetscCall(PetscObjectComposeFunction((PetscObject)*A, SHELL_METHOD, MatHCholGetShell_HChol));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -2,9 +2,10 @@
 #include "distributed/agree.h"
 #include "mat/guards.h"
 #include "mat/panel.h"
-#include <petsc/private/matimpl.h>
+#include "mat/query.h"
 
 #define READ_METHOD "MatHCholReadEntries_C"
+#define BY_COLUMNS  "hchol_by_columns" /* an object of this name is attached while MAT_ROW_ORIENTED is off */
 
 PetscErrorCode MatReadEntries(Mat A, Access access, Indices rows, Indices columns, Matrix D)
 {
@@ -15,12 +16,12 @@ PetscErrorCode MatReadEntries(Mat A, Access access, Indices rows, Indices column
 
 static Indices LocalRows(Mat A)
 {
-  return (Indices){.count = A->rmap->n, .first = A->rmap->rstart};
+  return (Indices){.count = RowMap(A)->n, .first = RowMap(A)->rstart};
 }
 
 static Indices AllColumns(Mat A)
 {
-  return (Indices){.count = A->cmap->N};
+  return (Indices){.count = ColumnMap(A)->N};
 }
 
 static PetscErrorCode CheckRange(const char what[], Indices indices, PetscInt size)
@@ -32,23 +33,38 @@ static PetscErrorCode CheckRange(const char what[], Indices indices, PetscInt si
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* PETSc's own types follow MAT_ROW_ORIENTED in MatGetValues() from version 3.26 on. */
+static PetscErrorCode MatSetOption_Entries(Mat A, MatOption option, PetscBool value)
+{
+  PetscContainer mark = NULL;
+
+  PetscFunctionBegin;
+  if (option != MAT_ROW_ORIENTED || PETSC_VERSION_LT(3, 26, 0)) PetscFunctionReturn(PETSC_SUCCESS);
+  if (!value) PetscCall(PetscContainerCreate(PETSC_COMM_SELF, &mark));
+  PetscCall(PetscObjectCompose((PetscObject)A, BY_COLUMNS, (PetscObject)mark));
+  PetscCall(PetscContainerDestroy(&mark));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 /* As in PETSc's own types, the places of negative indices keep their values. */
 static PetscErrorCode MatGetValues_Entries(Mat A, PetscInt m, const PetscInt rows[], PetscInt n, const PetscInt columns[],
                                            PetscScalar values[])
 {
   const Indices row_list = {.count = m, .list = rows}, column_list = {.count = n, .list = columns};
+  PetscObject   by_columns;
   double       *read;
 
   PetscFunctionBegin;
-  PetscCall(CheckRange("Row", row_list, A->rmap->N));
-  PetscCall(CheckRange("Column", column_list, A->cmap->N));
+  PetscCall(CheckRange("Row", row_list, RowMap(A)->N));
+  PetscCall(CheckRange("Column", column_list, ColumnMap(A)->N));
+  PetscCall(PetscObjectQuery((PetscObject)A, BY_COLUMNS, &by_columns));
   PetscCall(PetscMalloc1((size_t)m * (size_t)n + 1, &read));
   const PetscErrorCode error =
       MatReadEntries(A, ACCESS_AND_KEEP, row_list, column_list, MatrixWrap(read, PRECISION_DOUBLE, ROW_MAJOR, (int)m, (int)n));
 
   for (size_t i = 0, at = 0; !error && i < (size_t)m; i++)
     for (PetscInt j = 0; j < n; j++, at++)
-      if (rows[i] >= 0 && columns[j] >= 0) values[at] = read[at];
+      if (rows[i] >= 0 && columns[j] >= 0) values[by_columns ? i + (size_t)j * (size_t)m : at] = read[at];
   PetscCall(PetscFree(read));
   PetscCall(error);
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -64,9 +80,9 @@ static PetscErrorCode GetRowArrays(Mat A, const PetscInt **columns, PetscScalar 
   PetscCall(PetscObjectQuery((PetscObject)A, "hchol_row_columns", (PetscObject *)&indices));
   PetscCall(PetscObjectQuery((PetscObject)A, "hchol_row_values", (PetscObject *)&row));
   if (!indices) {
-    PetscCall(ISCreateStride(PETSC_COMM_SELF, A->cmap->N, 0, 1, &indices));
+    PetscCall(ISCreateStride(PETSC_COMM_SELF, ColumnMap(A)->N, 0, 1, &indices));
     PetscCall(ISToGeneral(indices));
-    PetscCall(VecCreateSeq(PETSC_COMM_SELF, A->cmap->N + 1, &row));
+    PetscCall(VecCreateSeq(PETSC_COMM_SELF, ColumnMap(A)->N + 1, &row));
     PetscCall(PetscObjectCompose((PetscObject)A, "hchol_row_columns", (PetscObject)indices));
     PetscCall(PetscObjectCompose((PetscObject)A, "hchol_row_values", (PetscObject)row));
     PetscCall(PetscObjectDereference((PetscObject)indices));
@@ -87,8 +103,8 @@ static PetscErrorCode MatGetRow_Entries(Mat A, PetscInt row, PetscInt *count, Pe
   PetscCall(GetRowArrays(A, &all, &line));
   if (values)
     PetscCall(MatReadEntries(A, ACCESS_AND_KEEP, (Indices){.count = 1, .first = row}, AllColumns(A),
-                             MatrixWrap(line, PRECISION_DOUBLE, ROW_MAJOR, 1, (int)A->cmap->N)));
-  if (count) *count = A->cmap->N;
+                             MatrixWrap(line, PRECISION_DOUBLE, ROW_MAJOR, 1, (int)ColumnMap(A)->N)));
+  if (count) *count = ColumnMap(A)->N;
   if (columns) *columns = (PetscInt *)all;
   if (values) *values = line;
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -108,7 +124,7 @@ static PetscErrorCode MatGetColumnVector_Entries(Mat A, Vec v, PetscInt column)
   PetscFunctionBegin;
   PetscCall(VecGetArrayWrite(v, &values));
   const PetscErrorCode error = MatReadEntries(A, ACCESS_AND_KEEP, LocalRows(A), (Indices){.count = 1, .first = column},
-                                              AsColumn(values ? values : &none, (int)A->rmap->n));
+                                              AsColumn(values ? values : &none, (int)RowMap(A)->n));
 
   PetscCall(VecRestoreArrayWrite(v, &values));
   PetscCall(error);
@@ -137,7 +153,7 @@ PetscErrorCode DenseGetRows(Mat D, Matrix *rows)
   PetscFunctionBegin;
   PetscCall(MatDenseGetLDA(D, &lda));
   PetscCall(MatDenseGetArrayWrite(D, &array));
-  *rows = (Matrix){.data = array, .rs = 1, .cs = lda, .m = (int)D->rmap->n, .n = (int)D->cmap->N, .precision = PRECISION_DOUBLE};
+  *rows = (Matrix){.data = array, .rs = 1, .cs = lda, .m = (int)RowMap(D)->n, .n = (int)ColumnMap(D)->N, .precision = PRECISION_DOUBLE};
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -172,12 +188,13 @@ static PetscErrorCode CopyToSparse(Mat A, Mat B)
 
   PetscFunctionBegin;
   PetscCall(GetRowArrays(A, &columns, &unused));
-  PetscCall(AllocateTogether(PetscObjectComm((PetscObject)A), (size_t)B->rmap->n * (size_t)A->cmap->N + 1, "copying the matrix", &values));
-  const Matrix   rows  = MatrixWrap(values, PRECISION_DOUBLE, ROW_MAJOR, (int)B->rmap->n, (int)A->cmap->N);
+  PetscCall(
+      AllocateTogether(PetscObjectComm((PetscObject)A), (size_t)RowMap(B)->n * (size_t)ColumnMap(A)->N + 1, "copying the matrix", &values));
+  const Matrix   rows  = MatrixWrap(values, PRECISION_DOUBLE, ROW_MAJOR, (int)RowMap(B)->n, (int)ColumnMap(A)->N);
   PetscErrorCode error = MatReadEntries(A, ACCESS_TOGETHER, LocalRows(B), AllColumns(A), rows);
 
-  for (PetscInt i = B->rmap->rstart; !error && i < B->rmap->rend; i++)
-    error = MatSetValues(B, 1, &i, rows.n, columns, Rows(rows, (int)(i - B->rmap->rstart), 1).data, INSERT_VALUES);
+  for (PetscInt i = RowMap(B)->rstart; !error && i < RowMap(B)->rend; i++)
+    error = MatSetValues(B, 1, &i, rows.n, columns, Rows(rows, (int)(i - RowMap(B)->rstart), 1).data, INSERT_VALUES);
   PetscCall(PetscFree(values));
   PetscCall(ErrorAgree(PetscObjectComm((PetscObject)A), error, "copying the matrix"));
   PetscCall(MatAssemblyBegin(B, MAT_FINAL_ASSEMBLY));
@@ -208,7 +225,8 @@ static PetscErrorCode MatConvert_Entries(Mat A, MatType type, MatReuse reuse, Ma
     PetscCall(MatCopyEntries(A, *B));
     PetscFunctionReturn(PETSC_SUCCESS);
   }
-  PetscCall(DenseCreate(PetscObjectComm((PetscObject)A), is_dense ? type : MATDENSE, A->rmap->n, A->cmap->n, A->cmap->N, &dense));
+  PetscCall(
+      DenseCreate(PetscObjectComm((PetscObject)A), is_dense ? type : MATDENSE, RowMap(A)->n, ColumnMap(A)->n, ColumnMap(A)->N, &dense));
   PetscErrorCode error = CopyToDense(A, dense);
 
   if (!error) error = MatPropagateSymmetryOptions(A, dense);
@@ -238,12 +256,13 @@ static PetscErrorCode MatMatMult_Entries(Mat A, Mat X, Mat Y, void *unused)
 PetscErrorCode MatSetEntryOperations(Mat A, ReadEntriesFn *read)
 {
   PetscFunctionBegin;
-  MatSetGuards(A);
-  A->ops->getvalues       = MatGetValues_Entries;
-  A->ops->getrow          = MatGetRow_Entries;
-  A->ops->restorerow      = MatRestoreRow_Entries;
-  A->ops->getcolumnvector = MatGetColumnVector_Entries;
-  A->ops->convert         = MatConvert_Entries;
+  PetscCall(MatSetGuards(A));
+  PetscCall(MatSetOperation(A, MATOP_SET_OPTION, OPERATION(MatSetOption_Entries)));
+  PetscCall(MatSetOperation(A, MATOP_GET_VALUES, OPERATION(MatGetValues_Entries)));
+  PetscCall(MatSetOperation(A, MATOP_GET_ROW, OPERATION(MatGetRow_Entries)));
+  PetscCall(MatSetOperation(A, MATOP_RESTORE_ROW, OPERATION(MatRestoreRow_Entries)));
+  PetscCall(MatSetOperation(A, MATOP_GET_COLUMN_VECTOR, OPERATION(MatGetColumnVector_Entries)));
+  PetscCall(MatSetOperation(A, MATOP_CONVERT, OPERATION(MatConvert_Entries)));
   PetscCall(MatShellSetMatProductOperation(A, MATPRODUCT_AB, MatProductSymbolic_Panel, MatMatMult_Entries, NULL, MATAIJ, MATDENSE));
   PetscCall(MatShellSetMatProductOperation(A, MATPRODUCT_AB, MatProductSymbolic_Panel, MatMatMult_Entries, NULL, MATSHELL, MATDENSE));
   PetscCall(PetscObjectComposeFunction((PetscObject)A, READ_METHOD, read));

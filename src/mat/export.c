@@ -1,8 +1,8 @@
 #include "mat/export.h"
 #include "archive/archive.h"
 #include "distributed/agree.h"
+#include "mat/query.h"
 #include "mat/tuning.h"
-#include <petsc/private/matimpl.h>
 
 static const char exporting[] = "writing the entries of a matrix";
 
@@ -15,15 +15,16 @@ static bool IsSummary(PetscViewerFormat format)
 PetscErrorCode ViewerWantsEntries(Mat A, PetscViewer viewer, bool *wanted)
 {
   PetscBool         known, binary, ascii;
+  PetscViewerType   type;
   PetscViewerFormat format;
 
   PetscFunctionBegin;
   PetscCall(PetscObjectTypeCompareAny((PetscObject)viewer, &known, PETSCVIEWERDRAW, PETSCVIEWERSTRING, PETSCVIEWERSAWS, ""));
   PetscCall(PetscObjectTypeCompare((PetscObject)viewer, PETSCVIEWERBINARY, &binary));
   PetscCall(PetscObjectTypeCompare((PetscObject)viewer, PETSCVIEWERASCII, &ascii));
+  PetscCall(PetscViewerGetType(viewer, &type));
   PetscCheck(known || binary || ascii, PetscObjectComm((PetscObject)viewer), PETSC_ERR_SUP,
-             "An H-matrix cannot be written to a viewer of type %s. Use a binary or an ASCII one, or MatConvert() it first",
-             ((PetscObject)viewer)->type_name);
+             "An H-matrix cannot be written to a viewer of type %s. Use a binary or an ASCII one, or MatConvert() it first", type);
   PetscCall(PetscViewerGetFormat(viewer, &format));
   *wanted = binary || (ascii && !IsSummary(format));
   if (*wanted) PetscCall(CheckViewerRanks((PetscObject)A, viewer));
@@ -46,7 +47,7 @@ static PetscErrorCode PrintEntries(Mat A, PetscViewer viewer)
   if (format != PETSC_VIEWER_ASCII_MATLAB && format != PETSC_VIEWER_ASCII_DENSE)
     error = MatConvert(copy, MATAIJ, MAT_INPLACE_MATRIX, &copy);
   if (!error) error = PetscObjectSetName((PetscObject)copy, name);
-  if (!error) error = copy->ops->view(copy, viewer);
+  if (!error) error = ((PetscErrorCode(*)(Mat, PetscViewer))(void (*)(void))OperationOf(copy, MATOP_VIEW))(copy, viewer);
   PetscCall(MatDestroy(&copy));
   PetscCall(error);
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -96,7 +97,7 @@ static PetscErrorCode MultiplyColumns(void *A, Matrix X)
 /* Some rows at a time are the product of the transpose with unit vectors. Each rank adds its columns of them to zeros. */
 static PetscErrorCode WriteValues(Mat A, PanelFn *transposed, PetscViewer viewer, int panel, double rows[])
 {
-  const PetscLayout map = A->rmap;
+  const PetscLayout map = RowMap(A);
   const int         N = (int)map->N, first = (int)map->rstart;
 
   PetscFunctionBegin;
@@ -117,7 +118,7 @@ static PetscErrorCode WriteValues(Mat A, PanelFn *transposed, PetscViewer viewer
 
 PetscErrorCode ExportEntries(Mat A, PanelFn *transposed, PetscViewer viewer)
 {
-  const PetscInt N     = A->rmap->N;
+  const PetscInt N     = RowMap(A)->N;
   const int      panel = (int)PetscMin(WIDEST_PANEL, INT_MAX / PetscMax(N, 1));
   PetscBool      binary, bare;
   double        *work;
@@ -128,7 +129,7 @@ PetscErrorCode ExportEntries(Mat A, PanelFn *transposed, PetscViewer viewer)
   if (!binary) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(PetscViewerSetUp(viewer));
   PetscCall(PetscViewerBinaryGetSkipHeader(viewer, &bare));
-  PetscCall(AllocateTogether(A->rmap->comm, (size_t)panel * (size_t)(N + A->rmap->n), exporting, &work));
+  PetscCall(AllocateTogether(RowMap(A)->comm, (size_t)panel * (size_t)(N + RowMap(A)->n), exporting, &work));
   PetscErrorCode error = bare ? PETSC_SUCCESS : WritePattern(viewer, N, panel, (PetscInt *)work);
 
   if (!error) error = WriteValues(A, transposed ? transposed : MultiplyColumns, viewer, panel, work);

@@ -2,9 +2,9 @@
 #include "archive/blocks.h"
 #include "archive/fields.h"
 #include "archive/sparse.h"
+#include "mat/query.h"
 #include "mat/shellimpl.h"
 #include <float.h>
-#include <petsc/private/matimpl.h>
 
 static PetscErrorCode TransferShape(Archive *archive, ShellShape *shape)
 {
@@ -126,9 +126,9 @@ PetscErrorCode ShellReadState(Archive *archive, ShellShape shape, Mat A)
 
   PetscFunctionBegin;
   PetscCall(ShellGet(A, &shell));
-  PetscCall(ArchiveReadOutline(archive, HMATRIX_SYMMETRIC, A->rmap, &shell->layout, &outline));
+  PetscCall(ArchiveReadOutline(archive, HMATRIX_SYMMETRIC, RowMap(A), &shell->layout, &outline));
   ARCHIVE_REQUIRE(archive, !shell->supports.dim || shell->supports.dim == shell->layout->tree->dim, "its \"boxes\" are in another space");
-  shell->rows = (int)A->rmap->n;
+  shell->rows = (int)RowMap(A)->n;
   PetscCall(ArchiveAgree(archive, ShellAllocateRows(shell)));
   PetscCall(TransferTerms(archive, shell));
   ARCHIVE_REQUIRE(archive,

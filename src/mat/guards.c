@@ -1,13 +1,12 @@
 #include "mat/guards.h"
-#include <petsc/private/matimpl.h>
+#include "mat/query.h"
+#include "private.h"
 
-/* PETSc has marked the matrix as unassembled by now. */
 static PetscErrorCode MatSetValues_Refused(Mat A, PetscInt m, const PetscInt rows[], PetscInt n, const PetscInt columns[],
                                            const PetscScalar values[], InsertMode mode)
 {
   (void)m, (void)rows, (void)n, (void)columns, (void)values, (void)mode;
-  if (A->was_assembled) A->assembled = PETSC_TRUE;
-  A->insertmode = NOT_SET_VALUES;
+  MatUndoSetValues(A);
   SETERRQ(PETSC_COMM_SELF, PETSC_ERR_SUP, "An H-matrix takes no single values. Put them into a sparse matrix, and add that with MatAXPY()");
 }
 
@@ -39,18 +38,21 @@ static PetscErrorCode Concatenate_Guarded(MPI_Comm comm, Mat A, PetscInt columns
    that would only copy the matrix. */
 static PetscErrorCode MatHasOperation_Guarded(Mat A, MatOperation operation, PetscBool *has)
 {
-  void (*const function)(void) = ((void (**)(void))A->ops)[operation];
+  OperationFn *const function = OperationOf(A, operation);
 
   *has = (PetscBool)(function && function != OPERATION(MatSetValues_Refused) && function != OPERATION(MatGetRow_Refused) &&
                      operation != MATOP_GET_DIAGONAL_BLOCK);
   return PETSC_SUCCESS;
 }
 
-void MatSetGuards(Mat A)
+PetscErrorCode MatSetGuards(Mat A)
 {
-  A->ops->setvalues = MatSetValues_Refused;
-  A->ops->getrow = A->ops->restorerow   = MatGetRow_Refused;
-  A->ops->transposesymbolic             = MatTransposeSymbolic_Guarded;
-  A->ops->creatempimatconcatenateseqmat = Concatenate_Guarded;
-  A->ops->hasoperation                  = MatHasOperation_Guarded;
+  PetscFunctionBegin;
+  PetscCall(MatSetOperation(A, MATOP_SET_VALUES, OPERATION(MatSetValues_Refused)));
+  PetscCall(MatSetOperation(A, MATOP_GET_ROW, OPERATION(MatGetRow_Refused)));
+  PetscCall(MatSetOperation(A, MATOP_RESTORE_ROW, OPERATION(MatGetRow_Refused)));
+  MatSetTransposeSymbolic(A, MatTransposeSymbolic_Guarded);
+  PetscCall(MatSetOperation(A, MATOP_MPICONCATENATESEQ, OPERATION(Concatenate_Guarded)));
+  PetscCall(MatSetOperation(A, MATOP_HAS_OPERATION, OPERATION(MatHasOperation_Guarded)));
+  PetscFunctionReturn(PETSC_SUCCESS);
 }

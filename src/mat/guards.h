@@ -4,4 +4,4 @@
 #include <petscmat.h>
 
 /* A matrix that has rows sets its own operations for them afterwards. */
-void MatSetGuards(Mat A);
+PetscErrorCode MatSetGuards(Mat A);

@@ -5,7 +5,7 @@
 PetscErrorCode ApplyToVec(PanelFn *f, void *context, Vec x, Vec y)
 {
   PetscScalar *values;
-  PetscInt     rows;
+  PetscInt     rows, locks;
 
   PetscFunctionBegin;
   PetscCall(VecCopy(x, y));
@@ -15,6 +15,8 @@ PetscErrorCode ApplyToVec(PanelFn *f, void *context, Vec x, Vec y)
   const PetscErrorCode error = f(context, AsColumn(rows ? values : &none, (int)rows));
 
   PetscCall(VecRestoreArray(y, &values));
+  PetscCall(VecLockGet(x, &locks));
+  if (error && locks > 0) PetscCall(VecLockReadPop(x));
   PetscCall(error);
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -7,7 +7,8 @@
 /* An operation in place on some vectors. */
 typedef PetscErrorCode PanelFn(void *context, Matrix X);
 
-/* y = f(x), and the same for the columns of dense matrices. */
+/* y = f(x), and the same for the columns of dense matrices. MatMult() and PCApply() lock x, and would leave it so after an error,
+   so a failure takes that lock off. */
 PetscErrorCode ApplyToVec(PanelFn *f, void *context, Vec x, Vec y);
 PetscErrorCode ApplyToMat(PanelFn *f, void *context, Mat X, Mat Y);
 

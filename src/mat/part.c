@@ -1,5 +1,5 @@
 #include "mat/partimpl.h"
-#include <petsc/private/matimpl.h>
+#include "mat/query.h"
 
 /* side->whole = x, and `rest` in the other places */
 static PetscErrorCode Spread(const PartSide *side, Vec x, PetscScalar rest)
@@ -94,9 +94,10 @@ static PetscErrorCode Assign(Mat A, bool transpose, Mat B)
   PetscBool   alike[SIDES];
 
   PetscFunctionBegin;
-  PetscCall(PetscLayoutCompare(transpose ? A->cmap : A->rmap, B->rmap, &alike[SIDE_ROWS]));
-  PetscCall(PetscLayoutCompare(transpose ? A->rmap : A->cmap, B->cmap, &alike[SIDE_COLUMNS]));
-  PetscCheck(B->ops->mult == MatMult_Part && alike[SIDE_ROWS] && alike[SIDE_COLUMNS], PetscObjectComm((PetscObject)A), PETSC_ERR_ARG_SIZ,
+  PetscCall(PetscLayoutCompare(transpose ? ColumnMap(A) : RowMap(A), RowMap(B), &alike[SIDE_ROWS]));
+  PetscCall(PetscLayoutCompare(transpose ? RowMap(A) : ColumnMap(A), ColumnMap(B), &alike[SIDE_COLUMNS]));
+  PetscCheck(OperationOf(B, MATOP_MULT) == OPERATION(MatMult_Part) && alike[SIDE_ROWS] && alike[SIDE_COLUMNS],
+             PetscObjectComm((PetscObject)A), PETSC_ERR_ARG_SIZ,
              "The result must be an off-diagonal submatrix too, and divided alike among the ranks");
   PetscCall(MatShellGetContext(A, &from));
   PetscCall(MatShellGetContext(B, &to));
@@ -116,7 +117,7 @@ static PetscErrorCode Assign(Mat A, bool transpose, Mat B)
 static PetscErrorCode MatCopy_Part(Mat A, Mat B, MatStructure structure)
 {
   (void)structure;
-  return B->ops->mult == MatMult_Part ? Assign(A, false, B) : MatCopyEntries(A, B);
+  return OperationOf(B, MATOP_MULT) == OPERATION(MatMult_Part) ? Assign(A, false, B) : MatCopyEntries(A, B);
 }
 
 static PetscErrorCode CreateEmpty(MPI_Comm comm, PetscInt rows, PetscInt columns, Mat *A);
@@ -124,7 +125,7 @@ static PetscErrorCode CreateEmpty(MPI_Comm comm, PetscInt rows, PetscInt columns
 static PetscErrorCode MatDuplicate_Part(Mat A, MatDuplicateOption option, Mat *B)
 {
   PetscFunctionBegin;
-  PetscCall(CreateEmpty(PetscObjectComm((PetscObject)A), A->rmap->n, A->cmap->n, B));
+  PetscCall(CreateEmpty(PetscObjectComm((PetscObject)A), RowMap(A)->n, ColumnMap(A)->n, B));
   PetscCall(Assign(A, false, *B));
   if (option != MAT_COPY_VALUES) PetscCall(MatZeroEntries(*B));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -135,7 +136,7 @@ static PetscErrorCode MatTranspose_Part(Mat A, MatReuse reuse, Mat *B)
   Mat result = reuse == MAT_REUSE_MATRIX ? *B : NULL;
 
   PetscFunctionBegin;
-  if (!result) PetscCall(CreateEmpty(PetscObjectComm((PetscObject)A), A->cmap->n, A->rmap->n, &result));
+  if (!result) PetscCall(CreateEmpty(PetscObjectComm((PetscObject)A), ColumnMap(A)->n, RowMap(A)->n, &result));
   PetscCall(Assign(A, true, result));
   if (reuse == MAT_INPLACE_MATRIX) PetscCall(MatHeaderReplace(A, &result));
   else *B = result;
@@ -147,6 +148,7 @@ static PetscErrorCode MatView_Part(Mat A, PetscViewer viewer)
 {
   PetscViewerFormat format;
   PetscBool         ascii;
+  const char       *name;
   Mat               dense;
 
   PetscFunctionBegin;
@@ -157,8 +159,8 @@ static PetscErrorCode MatView_Part(Mat A, PetscViewer viewer)
     PetscFunctionReturn(PETSC_SUCCESS);
   }
   PetscCall(MatConvert(A, MATDENSE, MAT_INITIAL_MATRIX, &dense));
-  PetscCall(PetscObjectName((PetscObject)A));
-  PetscCall(PetscObjectSetName((PetscObject)dense, ((PetscObject)A)->name));
+  PetscCall(PetscObjectGetName((PetscObject)A, &name));
+  PetscCall(PetscObjectSetName((PetscObject)dense, name));
   const PetscErrorCode error = MatView(dense, viewer);
 
   PetscCall(MatDestroy(&dense));
@@ -206,24 +208,23 @@ static PetscErrorCode CreateEmpty(MPI_Comm comm, PetscInt rows, PetscInt columns
   PetscCall(MatShellSetManageScalingShifts(*A));
   PetscCall(MatShellSetOperation(*A, MATOP_DESTROY, OPERATION(MatDestroy_Part)));
   PetscCall(MatSetEntryOperations(*A, PartRead));
-  struct _MatOps *ops = (*A)->ops;
-
-  ops->mult            = MatMult_Part;
-  ops->multtranspose   = MatMultTranspose_Part;
-  ops->scale           = MatScale_Part;
-  ops->diagonalscale   = MatDiagonalScale_Part;
-  ops->zeroentries     = MatZeroEntries_Part;
-  ops->norm            = MatNorm_Part;
-  ops->getinfo         = MatGetInfo_Part;
-  ops->createsubmatrix = MatCreateSubMatrix_Part;
-  ops->copy            = MatCopy_Part;
-  ops->duplicate       = MatDuplicate_Part;
-  ops->transpose       = MatTranspose_Part;
-  ops->view            = MatView_Part;
-  ops->axpy            = MatAXPY_Part;
-  ops->shift           = MatShift_Part;
-  ops->diagonalset     = MatDiagonalSet_Part;
-  ops->zerorows = ops->zerorowscolumns = NULL;
+  PetscCall(MatSetOperation(*A, MATOP_MULT, OPERATION(MatMult_Part)));
+  PetscCall(MatSetOperation(*A, MATOP_MULT_TRANSPOSE, OPERATION(MatMultTranspose_Part)));
+  PetscCall(MatSetOperation(*A, MATOP_SCALE, OPERATION(MatScale_Part)));
+  PetscCall(MatSetOperation(*A, MATOP_DIAGONAL_SCALE, OPERATION(MatDiagonalScale_Part)));
+  PetscCall(MatSetOperation(*A, MATOP_ZERO_ENTRIES, OPERATION(MatZeroEntries_Part)));
+  PetscCall(MatSetOperation(*A, MATOP_NORM, OPERATION(MatNorm_Part)));
+  PetscCall(MatSetOperation(*A, MATOP_GETINFO, OPERATION(MatGetInfo_Part)));
+  PetscCall(MatSetOperation(*A, MATOP_CREATE_SUBMATRIX, OPERATION(MatCreateSubMatrix_Part)));
+  PetscCall(MatSetOperation(*A, MATOP_COPY, OPERATION(MatCopy_Part)));
+  PetscCall(MatSetOperation(*A, MATOP_DUPLICATE, OPERATION(MatDuplicate_Part)));
+  PetscCall(MatSetOperation(*A, MATOP_TRANSPOSE, OPERATION(MatTranspose_Part)));
+  PetscCall(MatSetOperation(*A, MATOP_VIEW, OPERATION(MatView_Part)));
+  PetscCall(MatSetOperation(*A, MATOP_AXPY, OPERATION(MatAXPY_Part)));
+  PetscCall(MatSetOperation(*A, MATOP_SHIFT, OPERATION(MatShift_Part)));
+  PetscCall(MatSetOperation(*A, MATOP_DIAGONAL_SET, OPERATION(MatDiagonalSet_Part)));
+  PetscCall(MatSetOperation(*A, MATOP_ZERO_ROWS, NULL));
+  PetscCall(MatSetOperation(*A, MATOP_ZERO_ROWS_COLUMNS, NULL));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -240,7 +241,7 @@ PetscErrorCode PartCreate(Mat whole, SharedIndices rows, SharedIndices columns, 
   PetscCall(MatDuplicate(whole, MAT_COPY_VALUES, &part->whole));
   PetscCall(MatCreateVecs(*A, &ones[SIDE_COLUMNS], &ones[SIDE_ROWS]));
   for (int k = 0; k < SIDES; k++) {
-    PetscLayout map  = k == SIDE_ROWS ? (*A)->rmap : (*A)->cmap;
+    PetscLayout map  = k == SIDE_ROWS ? RowMap(*A) : ColumnMap(*A);
     PartSide   *side = &part->side[k];
 
     PetscCall(ISCreateGeneral(PETSC_COMM_SELF, all[k].count, all[k].list, PETSC_COPY_VALUES, &side->all));

@@ -4,7 +4,7 @@
 #include "mat/export.h"
 #include "mat/guards.h"
 #include "mat/product.h"
-#include <petsc/private/matimpl.h>
+#include "mat/query.h"
 
 static PetscErrorCode MatCopy_Saddle(Mat S, Mat T, MatStructure structure);
 
@@ -14,7 +14,7 @@ PetscErrorCode SaddleFind(Mat S, Saddle **saddle)
 
   PetscFunctionBegin;
   *saddle = NULL;
-  if (S->ops->copy != MatCopy_Saddle) PetscFunctionReturn(PETSC_SUCCESS);
+  if (OperationOf(S, MATOP_COPY) != OPERATION(MatCopy_Saddle)) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(MatShellGetContext(S, saddle));
   PetscCall(PetscObjectStateGet((PetscObject)(*saddle)->A, &state));
   if (state != (*saddle)->state) PetscCall(PetscObjectStateIncrease((PetscObject)S));
@@ -32,7 +32,7 @@ static PetscErrorCode Multiply(Mat S, Matrix X)
   PetscCall(MatShellGetContext(S, &saddle));
   PetscCall(AllocateTogether(saddle->layout->comm, (size_t)X.m * (size_t)X.n, "applying a saddle-point matrix", &input));
   const Matrix old  = MatrixWrap(input, PRECISION_DOUBLE, ROW_MAJOR, X.m, X.n);
-  const int    rows = (int)saddle->A->rmap->n;
+  const int    rows = (int)RowMap(saddle->A)->n;
 
   MatrixCopy(1, X, OVERWRITE, old);
   const PetscErrorCode error = PanelMultiply(saddle->A, Rows(X, 0, rows));
@@ -76,7 +76,7 @@ static PetscErrorCode MatGetDiagonal_Saddle(Mat S, Vec d)
   PetscCall(MatGetDiagonal(saddle->A, part));
   PetscCall(VecSet(d, 0));
   PetscCall(VecGetArray(d, &values));
-  PetscCall(VecToColumn(part, AsColumn(values, (int)saddle->A->rmap->n)));
+  PetscCall(VecToColumn(part, AsColumn(values, (int)RowMap(saddle->A)->n)));
   PetscCall(VecRestoreArray(d, &values));
   PetscCall(VecScale(d, saddle->factor));
   PetscCall(VecDestroy(&part));
@@ -158,7 +158,7 @@ static PetscErrorCode MatCopy_Saddle(Mat S, Mat T, MatStructure structure)
   (void)structure;
   PetscCall(MatShellGetContext(S, &from));
   PetscCall(SaddleFind(T, &to));
-  PetscCall(PetscLayoutCompare(S->rmap, T->rmap, &alike));
+  PetscCall(PetscLayoutCompare(RowMap(S), RowMap(T), &alike));
   PetscCheck(to && alike && to->B.columns == from->B.columns, from->layout->comm, PETSC_ERR_SUP,
              "A saddle-point matrix can be copied only into one of the same sizes. Make that with MatDuplicate()");
   PetscCall(MatDuplicate(from->A, MAT_COPY_VALUES, &A));
@@ -200,8 +200,8 @@ static PetscErrorCode SetOperations(Mat S)
   PetscCall(MatShellSetOperation(S, MATOP_VIEW, OPERATION(MatView_Saddle)));
   PetscCall(MatShellSetMatProductOperation(S, MATPRODUCT_AB, MatProductSymbolic_Panel, MatMatMult_Saddle, NULL, MATDENSE, MATDENSE));
   PetscCall(PetscObjectComposeFunction((PetscObject)S, PANEL_METHOD, Multiply));
-  S->ops->copy = MatCopy_Saddle;
-  MatSetGuards(S);
+  PetscCall(MatSetOperation(S, MATOP_COPY, OPERATION(MatCopy_Saddle)));
+  PetscCall(MatSetGuards(S));
   PetscCall(MatSetOption(S, MAT_SYMMETRIC, PETSC_TRUE));
   PetscCall(MatSetOption(S, MAT_SYMMETRY_ETERNAL, PETSC_TRUE));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -209,7 +209,7 @@ static PetscErrorCode SetOperations(Mat S)
 
 static Status AllocateBorder(Saddle *saddle, int rows, int columns)
 {
-  const int first = (int)saddle->A->rmap->n;
+  const int first = (int)RowMap(saddle->A)->n;
 
   TRY(ThinCreate(&saddle->layout->team, &saddle->store, THIN_DENSE, rows, columns, &saddle->B));
   TRY(ThinCreate(&saddle->layout->team, &saddle->store, THIN_SPARSE, rows, columns, &saddle->M));
@@ -229,14 +229,14 @@ PetscErrorCode SaddleCreate(Mat A, int columns, Mat *S)
   PetscFunctionBegin;
   PetscCallMPI(MPI_Comm_rank(comm, &rank));
   PetscCallMPI(MPI_Comm_size(comm, &size));
-  const PetscInt rows = A->rmap->n + (rank == size - 1 ? columns : 0);
+  const PetscInt rows = RowMap(A)->n + (rank == size - 1 ? columns : 0);
 
   PetscCall(PetscNew(&saddle));
   PetscCall(PetscObjectReference((PetscObject)A));
   *saddle = (Saddle){.A = A, .factor = 1};
   PetscCall(MatCreateShell(comm, rows, rows, PETSC_DETERMINE, PETSC_DETERMINE, saddle, S));
   PetscCall(SetOperations(*S));
-  PetscCall(LayoutCreateEmpty((*S)->rmap, &saddle->layout));
+  PetscCall(LayoutCreateEmpty(RowMap(*S), &saddle->layout));
   const PetscErrorCode error = StatusCheck(comm, AllocateBorder(saddle, (int)rows, columns), "creating the saddle-point matrix");
 
   if (error) PetscCall(MatDestroy(S));

@@ -3,7 +3,7 @@
 #include "distributed/team.h"
 #include "mat/part.h"
 #include "mat/principal.h"
-#include <petsc/private/matimpl.h>
+#include "mat/query.h"
 
 static const char extracting[] = "extracting a submatrix";
 
@@ -55,9 +55,9 @@ static PetscErrorCode CheckIndices(Mat A, MPI_Comm comm, PetscInt count, const S
     }
   }
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, bounds, 2, MPIU_INT, MPI_MAX, comm));
-  PetscCheck(!bounds[0] && bounds[1] < A->rmap->N, comm, PETSC_ERR_ARG_OUTOFRANGE,
+  PetscCheck(!bounds[0] && bounds[1] < RowMap(A)->N, comm, PETSC_ERR_ARG_OUTOFRANGE,
              "Index %" PetscInt_FMT " is out of range: the matrix has %" PetscInt_FMT " rows", bounds[0] ? -bounds[0] : bounds[1],
-             A->rmap->N);
+             RowMap(A)->N);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -95,7 +95,7 @@ static PetscErrorCode Begin(Mat A, const Shell *shell, Supports supports, Arena 
   if (order->form == FORM_PART) PetscCall(PartCreate(A, order->rows, order->columns, &order->result));
   if (order->form != FORM_DENSE) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(DenseCreate(order->comm, MATDENSE, order->rows.local, order->columns.local, order->columns.all.count, &order->result));
-  const Indices local = {.count = order->rows.local, .list = order->rows.all.list + order->result->rmap->rstart};
+  const Indices local = {.count = order->rows.local, .list = order->rows.all.list + RowMap(order->result)->rstart};
 
   PetscCall(StatusCheck(order->comm, ShellPick(shell, arena, local, &order->picked_rows), extracting));
   HMatrixMarkTiles(shell->H, order->picked_rows, order->picked_columns, false, wanted);
@@ -204,7 +204,7 @@ static PetscErrorCode GetOwnBlock(Mat A, Access access, MPI_Comm comm, MatReuse 
   IS             own;
 
   PetscFunctionBegin;
-  PetscCall(ISCreateStride(PETSC_COMM_SELF, A->rmap->n, A->rmap->rstart, 1, &own));
+  PetscCall(ISCreateStride(PETSC_COMM_SELF, RowMap(A)->n, RowMap(A)->rstart, 1, &own));
   PetscCall(OrderCreate(comm, own, own, &order));
   PetscCall(ISDestroy(&own));
   PetscCall(Deliver(A, access, 1, &order, reuse, B));
@@ -242,11 +242,12 @@ PetscErrorCode ShellSetSubmatrices(Mat A)
 
   PetscFunctionBegin;
   PetscCallMPI(MPI_Comm_size(PetscObjectComm((PetscObject)A), &size));
-  A->ops->createsubmatrix   = MatCreateSubMatrix_HChol;
-  A->ops->createsubmatrices = MatCreateSubMatrices_HChol;
-  A->ops->permute           = MatPermute_HChol;
-  A->ops->getmultiprocblock = MatGetMultiProcBlock_HChol;
-  A->ops->getdiagonalblock  = size > 1 ? MatGetDiagonalBlock_HChol : NULL; /* on one rank PETSc takes the matrix itself */
-  A->ops->increaseoverlap   = MatIncreaseOverlap_HChol;
+  PetscCall(MatSetOperation(A, MATOP_CREATE_SUBMATRIX, OPERATION(MatCreateSubMatrix_HChol)));
+  PetscCall(MatSetOperation(A, MATOP_CREATE_SUBMATRICES, OPERATION(MatCreateSubMatrices_HChol)));
+  PetscCall(MatSetOperation(A, MATOP_PERMUTE, OPERATION(MatPermute_HChol)));
+  PetscCall(MatSetOperation(A, MATOP_GET_MULTI_PROC_BLOCK, OPERATION(MatGetMultiProcBlock_HChol)));
+  /* On one rank PETSc takes the matrix itself. */
+  PetscCall(MatSetOperation(A, MATOP_GET_DIAGONAL_BLOCK, size > 1 ? OPERATION(MatGetDiagonalBlock_HChol) : NULL));
+  PetscCall(MatSetOperation(A, MATOP_INCREASE_OVERLAP, OPERATION(MatIncreaseOverlap_HChol)));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -10,15 +10,15 @@ static void Spoil(Matrix X)
 
 static PetscErrorCode Solve(PC pc, bool transpose, Matrix X)
 {
-  const HChol *hchol = pc->data;
+  const HChol *hchol = HCholOf(pc);
 
   PetscFunctionBegin;
   if (!hchol->caller.solving) PetscCall(PCFollowFirstBlock(pc));
   PetscCall(PetscLogEventBegin(hchol_events[EVENT_SOLVE], pc, 0, 0, 0));
-  if (hchol->factored) pc->failedreason = PC_NOERROR;
+  if (hchol->factored) PetscCall(PCSetFailedReason(pc, PC_NOERROR));
   const PetscErrorCode error = hchol->factored ? PCSolveRefined(pc, transpose, X) : PETSC_SUCCESS;
 
-  if (!hchol->factored || pc->failedreason) Spoil(X);
+  if (!hchol->factored || PCReason(pc)) Spoil(X);
   PetscCall(PetscLogEventEnd(hchol_events[EVENT_SOLVE], pc, 0, 0, 0));
   PetscCall(error);
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -36,7 +36,7 @@ static PetscErrorCode SolveTransposed(void *pc, Matrix X)
 
 static PetscErrorCode SolveHalf(PC pc, PCSide side, Matrix X)
 {
-  const HChol *hchol = pc->data;
+  const HChol *hchol = HCholOf(pc);
 
   PetscFunctionBegin;
   PetscCheck(!hchol->P.bordered, PetscObjectComm((PetscObject)pc), PETSC_ERR_SUP,
@@ -56,42 +56,41 @@ static PetscErrorCode SolveRight(void *pc, Matrix X)
   return SolveHalf(pc, PC_RIGHT, X);
 }
 
-static PetscErrorCode PCApply_HChol(PC pc, Vec x, Vec y)
+PetscErrorCode PCApply_HChol(PC pc, Vec x, Vec y)
 {
   return ApplyToVec(SolvePlain, pc, x, y);
 }
 
-static PetscErrorCode PCApplyTranspose_HChol(PC pc, Vec x, Vec y)
+PetscErrorCode PCApplyTranspose_HChol(PC pc, Vec x, Vec y)
 {
   return ApplyToVec(SolveTransposed, pc, x, y);
 }
 
-/* KSPMatSolve() under preonly comes here without PCPreSolve(). */
-static PetscErrorCode PCMatApply_HChol(PC pc, Mat X, Mat Y)
+/* KSPMatSolve() and its transpose come here under preonly without PCPreSolve(). */
+static PetscErrorCode SolveColumns(PC pc, PanelFn *solve, Mat X, Mat Y)
 {
-  const HChol *hchol = pc->data;
-
   PetscFunctionBegin;
-  if (hchol->caller.announced) PetscCall(PCBecomeDirect(pc));
-  PetscCall(ApplyToMat(SolvePlain, pc, X, Y));
+  if (HCholOf(pc)->caller.announced) PetscCall(PCBecomeDirect(pc));
+  PetscCall(ApplyToMat(solve, pc, X, Y));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode PCApplySymmetricLeft_HChol(PC pc, Vec x, Vec y)
+PetscErrorCode PCMatApply_HChol(PC pc, Mat X, Mat Y)
+{
+  return SolveColumns(pc, SolvePlain, X, Y);
+}
+
+PetscErrorCode PCMatApplyTranspose_HChol(PC pc, Mat X, Mat Y)
+{
+  return SolveColumns(pc, SolveTransposed, X, Y);
+}
+
+PetscErrorCode PCApplySymmetricLeft_HChol(PC pc, Vec x, Vec y)
 {
   return ApplyToVec(SolveLeft, pc, x, y);
 }
 
-static PetscErrorCode PCApplySymmetricRight_HChol(PC pc, Vec x, Vec y)
+PetscErrorCode PCApplySymmetricRight_HChol(PC pc, Vec x, Vec y)
 {
   return ApplyToVec(SolveRight, pc, x, y);
-}
-
-void PCSetApplications_HChol(PC pc)
-{
-  pc->ops->apply               = PCApply_HChol;
-  pc->ops->applytranspose      = PCApplyTranspose_HChol;
-  pc->ops->matapply            = PCMatApply_HChol;
-  pc->ops->applysymmetricleft  = PCApplySymmetricLeft_HChol;
-  pc->ops->applysymmetricright = PCApplySymmetricRight_HChol;
 }

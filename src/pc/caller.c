@@ -1,19 +1,22 @@
 /* Serving the KSP that applies the PC. PETSc introduces it only after the set-up, at the start of each solve. */
+#include "dense/blas.h"
 #include "mat/saddle.h"
+#include "mat/shellimpl.h"
 #include "pc/pcimpl.h"
 #include "pc/tuning.h"
-#include <petsc/private/kspimpl.h>
+
+#define OWN_ITERATION "HCholOwnIteration_C" /* under this name a KSP keeps its iteration while KSPSolve_HChol() stands in for it */
 
 /* An inconsistent right-hand side fails one solve only. */
-static PetscErrorCode PCSetUpOnBlocks_HChol(PC pc)
+PetscErrorCode PCSetUpOnBlocks_HChol(PC pc)
 {
-  HChol *hchol = pc->data;
+  HChol *hchol = HCholOf(pc);
 
   PetscFunctionBegin;
   PetscCall(PCFollowFirstBlock(pc));
   hchol->caller.announced = true;
   hchol->caller.definite  = false;
-  if (hchol->factored) pc->failedreason = PC_NOERROR;
+  if (hchol->factored) PetscCall(PCSetFailedReason(pc, PC_NOERROR));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -24,50 +27,35 @@ static PetscErrorCode CreateOtherDiagonal(PC pc, Vec *diagonal)
 
   PetscFunctionBegin;
   *diagonal = NULL;
-  PetscCall(MatHasOperation(pc->mat, MATOP_GET_ROW, &has_rows));
-  PetscCall(MatHasOperation(pc->mat, MATOP_GET_DIAGONAL, &has_diagonal));
-  if (!has_rows || !has_diagonal || (pc->mat == pc->pmat && !pc->reusepreconditioner)) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(MatCreateVecs(pc->mat, NULL, diagonal));
-  PetscCall(MatGetDiagonal(pc->mat, *diagonal));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-/* After a nonzero guess PETSc's test refers to |B b|, but its newer MINRES reports sqrt(r^T B r), which has other units. So a replaced
-   guess keeps the first residual as the reference, as a zero one has it. */
-static PetscErrorCode ReferToFirstResidual(HChol *hchol, KSP ksp)
-{
-  KSPConvergedDefaultCtx *test = ksp->cnvP;
-  PetscBool               minres;
-
-  PetscFunctionBegin;
-  PetscCall(PetscObjectTypeCompare((PetscObject)ksp, KSPMINRES, &minres));
-  hchol->caller.rebased = minres && ksp->normtype == KSP_NORM_PRECONDITIONED && ksp->converged == KSPConvergedDefault && !test->initialrtol;
-  if (hchol->caller.rebased) test->initialrtol = PETSC_TRUE;
+  PetscCall(MatHasOperation(PCAmat(pc), MATOP_GET_ROW, &has_rows));
+  PetscCall(MatHasOperation(PCAmat(pc), MATOP_GET_DIAGONAL, &has_diagonal));
+  if (!has_rows || !has_diagonal || (PCAmat(pc) == PCPmat(pc) && !PCIsReused(pc))) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(MatCreateVecs(PCAmat(pc), NULL, diagonal));
+  PetscCall(MatGetDiagonal(PCAmat(pc), *diagonal));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 /* Fixed rows make the matrix unsymmetric or indefinite. Once they hold their values, their residual stays zero, and a method for symmetric
-   matrices works on the other rows alone. */
-static PetscErrorCode StartFromFixedValues(PC pc, KSP ksp, Vec b, Vec x)
+   matrices works on the other rows alone. `guessed` tells whether this has replaced a zero guess, which KSPSolve() restores itself. */
+static PetscErrorCode StartFromFixedValues(PC pc, KSP ksp, bool *guessed)
 {
-  HChol             *hchol = pc->data;
-  const Elimination *E     = &hchol->elimination;
+  const Elimination *E = &HCholOf(pc)->elimination;
   PetscBool          symmetric, nonzero;
-  Vec                diagonal;
+  Vec                b, x, diagonal;
 
   PetscFunctionBegin;
-  if (!E->fixed || !(E->coupling || E->sign) || ksp->transpose_solve) PetscFunctionReturn(PETSC_SUCCESS);
+  if (!E->fixed || !(E->coupling || E->sign) || KSPSolvesTranspose(ksp)) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(PetscObjectTypeCompareAny((PetscObject)ksp, &symmetric, KSPCG, KSPGROPPCG, KSPPIPECG, KSPPIPECGRR, KSPPIPELCG, KSPPIPEPRCG,
                                       KSPPIPECG2, KSPFCG, KSPPIPEFCG, KSPCR, KSPPIPECR, KSPMINRES, KSPSYMMLQ, ""));
   if (!symmetric) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(KSPGetInitialGuessNonzero(ksp, &nonzero));
-  if (!nonzero) PetscCall(VecSet(x, 0));
+  PetscCall(KSPGetRhs(ksp, &b));
+  PetscCall(KSPGetSolution(ksp, &x));
   PetscCall(CreateOtherDiagonal(pc, &diagonal));
   PetscCall(EliminationPrescribe(E, diagonal, b, x));
   PetscCall(VecDestroy(&diagonal));
   PetscCall(KSPSetInitialGuessNonzero(ksp, PETSC_TRUE));
-  hchol->caller.guessed = !nonzero;
-  if (!nonzero) PetscCall(ReferToFirstResidual(hchol, ksp));
+  *guessed = !nonzero;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -76,62 +64,133 @@ static PetscErrorCode StartFromFixedValues(PC pc, KSP ksp, Vec b, Vec x)
    B^T x do not dominate that in turn. */
 static PetscErrorCode ChooseSide(PC pc, KSP ksp)
 {
-  const HChol *hchol = pc->data;
+  const HChol *hchol = HCholOf(pc);
   Saddle      *saddle;
   PetscBool    gmres;
   double       largest[2] = {0, 0}; /* scales of the unknowns, and of the multipliers */
 
   PetscFunctionBegin;
-  PetscCall(SaddleFind(pc->pmat, &saddle));
+  PetscCall(SaddleFind(PCPmat(pc), &saddle));
   PetscCall(PetscObjectTypeCompare((PetscObject)ksp, KSPGMRES, &gmres));
-  if (!saddle || !gmres || !hchol->factored || ksp->pc_side_set != PC_SIDE_DEFAULT || ksp->normtype_set != KSP_NORM_DEFAULT)
-    PetscFunctionReturn(PETSC_SUCCESS);
+  if (!saddle || !gmres || !hchol->factored) PetscFunctionReturn(PETSC_SUCCESS);
   for (int i = 0; i < saddle->M.rows; i++) {
     const int multiplier = saddle->M.column[i] >= 0;
 
     largest[multiplier] = fmax(largest[multiplier], fabs(hchol->P.scale[i]));
   }
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, largest, 2, MPI_DOUBLE, MPI_MAX, saddle->layout->comm));
-  ksp->pc_side  = largest[1] <= HEAVY_CONSTRAINTS * largest[0] ? PC_RIGHT : PC_LEFT;
-  ksp->normtype = ksp->pc_side == PC_RIGHT ? KSP_NORM_UNPRECONDITIONED : KSP_NORM_PRECONDITIONED;
+  if (largest[1] <= HEAVY_CONSTRAINTS * largest[0]) KSPProposeSide(ksp, PC_RIGHT, KSP_NORM_UNPRECONDITIONED);
+  else KSPProposeSide(ksp, PC_LEFT, KSP_NORM_PRECONDITIONED);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode PCPreSolve_HChol(PC pc, KSP ksp, Vec b, Vec x)
+/* PETSc's vector operations would wake the threads of the BLAS, which then spin on the cores that hchol's own need. They are of use only
+   in the products of a dense matrix, and perhaps in those of somebody else's shell. */
+static PetscErrorCode NeedsBlasThreads(Mat A, bool *needs)
 {
-  HChol    *hchol = pc->data;
-  PetscBool direct, definite;
+  PetscBool dense, is_shell;
+  Saddle   *saddle;
+  Shell    *shell;
+
+  PetscFunctionBegin;
+  PetscCall(SaddleFind(A, &saddle));
+  if (saddle) A = saddle->A;
+  PetscCall(PetscObjectBaseTypeCompareAny((PetscObject)A, &dense, MATSEQDENSE, MATMPIDENSE, ""));
+  PetscCall(PetscObjectTypeCompareAny((PetscObject)A, &is_shell, MATSHELL, MATPYTHON, ""));
+  PetscCall(ShellFind(A, &shell));
+  *needs = dense || (is_shell && !shell);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Adapts the PC and the KSP to each other, runs the iteration, and puts back what was changed for it, however it ends. */
+static PetscErrorCode Iterate(PC pc, KSP ksp, KSPIterationFn *iterate)
+{
+  const HChol *hchol = HCholOf(pc);
+  PetscBool    direct, minres;
+  KSPNormType  norm;
+  bool         guessed = false, blas_threads = false;
 
   PetscFunctionBegin;
   PetscCall(PetscObjectTypeCompareAny((PetscObject)ksp, &direct, KSPPREONLY, KSPNONE, ""));
-  PetscCall(PetscObjectTypeCompareAny((PetscObject)ksp, &definite, KSPMINRES, KSPSYMMLQ, KSPCR, KSPPIPECR, ""));
-  hchol->caller = (Caller){.definite = definite, .solving = true};
+  PetscCall(PetscObjectTypeCompare((PetscObject)ksp, KSPMINRES, &minres));
   if (direct) PetscCall(PCBecomeDirect(pc));
+  PetscCall(PCSetUp(pc));
+  KSPSetPCFailed(ksp, PCReason(pc)); /* the KSP may have noted the failure of the solve before */
   PetscCall(ChooseSide(pc, ksp));
-  if (b && x) PetscCall(StartFromFixedValues(pc, ksp, b, x));
+  PetscCall(StartFromFixedValues(pc, ksp, &guessed));
+  PetscCall(KSPGetNormType(ksp, &norm));
+  PetscCall(NeedsBlasThreads(PCAmat(pc), &blas_threads));
   /* A KSP learns of a failure by computing with infinity, which -fp_trap would take for a crash. */
-  hchol->caller.untrapped = (!hchol->factored || hchol->refinement.watch) && !pc->erroriffailure;
-  if (hchol->caller.untrapped) PetscCall(PetscFPTrapPush(PETSC_FP_TRAP_OFF));
+  const bool untrapped = (!hchol->factored || hchol->refinement.watch) && !PCRaisesErrors(pc);
+
+  if (untrapped) PetscCall(PetscFPTrapPush(PETSC_FP_TRAP_OFF));
+  /* After a nonzero guess PETSc's test refers to |B b|, but its newer MINRES reports sqrt(r^T B r), which has other units. So a replaced
+     guess keeps the first residual as the reference, as a zero one has it. */
+  const bool           rebased = guessed && minres && norm == KSP_NORM_PRECONDITIONED && !KSPExchangeInitialReference(ksp, true);
+  const BlasThreads    held    = blas_threads ? (BlasThreads){0} : BlasHoldThreads();
+  const PetscErrorCode error   = iterate(ksp);
+
+  if (!blas_threads) BlasRestoreThreads(held);
+  if (rebased) KSPExchangeInitialReference(ksp, false);
+  if (untrapped) PetscCall(PetscFPTrapPop());
+  PetscCall(error);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode PCPostSolve_HChol(PC pc, KSP ksp, Vec b, Vec x)
+/* Gives the KSP its own iteration back, if it is without it. */
+static PetscErrorCode RestoreIteration(KSP ksp, KSPIterationFn **own)
 {
-  HChol *hchol = pc->data;
+  PetscFunctionBegin;
+  PetscCall(PetscObjectQueryFunction((PetscObject)ksp, OWN_ITERATION, own));
+  PetscCall(PetscObjectComposeFunction((PetscObject)ksp, OWN_ITERATION, NULL));
+  if (*own) KSPExchangeIteration(ksp, *own);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Stands in for the iteration of the KSP, for one solve. An error that left it would make KSPSolve() skip its clean-up, so that the
+   right-hand side stays locked and the KSP is spoiled. So the error waits until PCPostSolve(). */
+static PetscErrorCode KSPSolve_HChol(KSP ksp)
+{
+  KSPIterationFn *own;
+  HChol          *hchol;
+  PC              pc;
+
+  PetscFunctionBegin;
+  PetscCall(RestoreIteration(ksp, &own));
+  PetscCall(KSPGetPC(ksp, &pc));
+  PetscCall(PCFindHChol(pc, &hchol));
+  if (!hchol) PetscFunctionReturn(own(ksp));
+  hchol->caller.error = Iterate(pc, ksp, own);
+  if (hchol->caller.error) KSPSetPCFailed(ksp, true);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode PCPreSolve_HChol(PC pc, KSP ksp, Vec b, Vec x)
+{
+  PetscBool definite;
 
   PetscFunctionBegin;
   (void)b, (void)x;
-  if (hchol->caller.guessed) PetscCall(KSPSetInitialGuessNonzero(ksp, PETSC_FALSE));
-  if (hchol->caller.untrapped) PetscCall(PetscFPTrapPop());
-  if (hchol->caller.rebased) ((KSPConvergedDefaultCtx *)ksp->cnvP)->initialrtol = PETSC_FALSE;
-  hchol->caller.guessed = hchol->caller.rebased = hchol->caller.untrapped = hchol->caller.solving = hchol->caller.checked = false;
-  hchol->caller.definite &= hchol->P.bordered; /* a saddle-point matrix keeps its form, for those who examine the PC afterwards */
+  PetscCall(PetscObjectTypeCompareAny((PetscObject)ksp, &definite, KSPMINRES, KSPSYMMLQ, KSPCR, KSPPIPECR, ""));
+  HCholOf(pc)->caller = (Caller){.definite = definite, .solving = true};
+  PCForgetAbandonedSolves(pc);
+  KSPIterationFn *own = KSPExchangeIteration(ksp, KSPSolve_HChol);
+
+  if (own != KSPSolve_HChol) PetscCall(PetscObjectComposeFunction((PetscObject)ksp, OWN_ITERATION, own));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-void PCSetCallerHooks_HChol(PC pc)
+PetscErrorCode PCPostSolve_HChol(PC pc, KSP ksp, Vec b, Vec x)
 {
-  pc->ops->setuponblocks = PCSetUpOnBlocks_HChol;
-  pc->ops->presolve      = PCPreSolve_HChol;
-  pc->ops->postsolve     = PCPostSolve_HChol;
+  HChol          *hchol = HCholOf(pc);
+  const Caller    old   = hchol->caller;
+  KSPIterationFn *own;
+
+  PetscFunctionBegin;
+  (void)b, (void)x;
+  /* A saddle-point matrix keeps its form, for those who examine the PC afterwards. */
+  hchol->caller = (Caller){.direct = old.direct, .definite = old.definite && hchol->P.bordered};
+  PetscCall(RestoreIteration(ksp, &own));
+  PetscCall(old.error);
+  PetscFunctionReturn(PETSC_SUCCESS);
 }

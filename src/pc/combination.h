@@ -2,9 +2,9 @@
    blocks, or one shell with a sparse term or with fixed rows. The shells stay as they are stored. All is collective. */
 #pragma once
 #include "mat/shellimpl.h"
+#include "mat/query.h"
 #include "pc/elimination.h"
 #include "precond/operand.h"
-#include <petsc/private/matimpl.h>
 
 typedef struct {
   const Shell *shell;
@@ -47,5 +47,5 @@ Status CombinationMultiply(const Operand *A, Matrix X);
 /* The local row of the whole matrix that row k of a member's list is. */
 static inline int MemberLocalRow(const Combination *C, const Member *member, int k)
 {
-  return (int)(member->unknown[member->index[k]] - C->A->rmap->rstart);
+  return (int)(member->unknown[member->index[k]] - RowMap(C->A)->rstart);
 }

@@ -31,9 +31,9 @@ PetscErrorCode CombinationGetDiagonal(const Combination *C, const Elimination *E
   PetscFunctionBegin;
   PetscCall(MatCreateVecs(C->rest, &rest, NULL));
   PetscCall(MatGetDiagonal(C->rest, rest));
-  PetscCall(VecToColumn(rest, AsColumn(diagonal, (int)C->A->rmap->n)));
+  PetscCall(VecToColumn(rest, AsColumn(diagonal, (int)RowMap(C->A)->n)));
   PetscCall(VecDestroy(&rest));
-  EliminationFlip(E, AsColumn(diagonal, (int)C->A->rmap->n));
+  EliminationFlip(E, AsColumn(diagonal, (int)RowMap(C->A)->n));
   for (const Member *member = C->member; member < C->member + C->count; member++)
     for (int k = 0; k < member->count; k++) {
       const Shell      *shell = member->shell;

@@ -1,12 +1,23 @@
-/* The log-determinant of the matrix itself: that of a fine factor, and an estimate of the difference. */
+/* The log-determinant of the matrix: that of a fine factor, and an estimate of the difference. */
 #include "distributed/agree.h"
 #include "pc/sharpen.h"
 #include "pc/tuning.h"
 
 typedef struct {
   double rtol, atol;
+  bool   positive; /* the matrix must be, as the determinant's sign is not dropped */
   double value, error, aim;
 } Determinant;
+
+static PetscErrorCode CheckHasDeterminant(const HChol *hchol, const Determinant *d)
+{
+  PetscFunctionBegin;
+  PetscCheck(!hchol->P.singular, hchol->layout->comm, PETSC_ERR_ARG_WRONG,
+             "The matrix is singular to working precision. With a null space it has no log-determinant");
+  PetscCheck(!d->positive || !hchol->elimination.sign, hchol->layout->comm, PETSC_ERR_ARG_WRONG,
+             "The matrix is not positive definite: it has negative diagonal entries. Take the log-determinant of its opposite");
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
 
 /* A compression D adds trace(A^-1 D) - trace((A^-1 D)^2) / 2, where the columns of A^-1 D are as large as the error of a solution. */
 static double CompressionError(const Record *record, double n)
@@ -37,7 +48,7 @@ static PetscErrorCode Compute(Sharpening *work, void *context)
   PetscInt     N;
 
   PetscFunctionBegin;
-  PetscCall(MatGetSize(work->pc->pmat, &N, NULL));
+  PetscCall(MatGetSize(PCPmat(work->pc), &N, NULL));
   PetscCall(Begin(work, d, (double)N));
   for (;;) {
     const Preconditioner *P        = &work->hchol->P;
@@ -48,7 +59,7 @@ static PetscErrorCode Compute(Sharpening *work, void *context)
     TraceEstimate         trace;
     FactorDefect          E;
 
-    PetscCheck(!P->singular, comm, PETSC_ERR_ARG_WRONG, "The matrix is singular to working precision, so it has no log-determinant");
+    PetscCall(CheckHasDeterminant(work->hchol, d));
     PetscCall(SharpeningGetDefect(work, &E));
     PetscCall(
         StatusCheck(comm, SeriesTraceLog(&E, &work->arena, P->log_determinant, relative, absolute, &trace), "estimating the determinant"));
@@ -110,5 +121,44 @@ PetscErrorCode PCHCholComputeLogDeterminant(PC pc, PetscReal rtol, PetscReal ato
              "The log-determinant, %.12g, may be wrong by %.1e, where %.1e was asked for. Ask for less, or lower the -mat_hchol_tol of a "
              "kernel matrix",
              d.value, d.error, d.aim);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/*@
+  PCHCholGetLogDeterminant - Gets the logarithm of the determinant of a positive definite or a saddle-point matrix
+
+  Collective
+
+  Input Parameter:
+. pc - the preconditioner, which is set up if need be
+
+  Output Parameter:
+. value - log det A; for a saddle-point matrix, of the absolute value
+
+  Notes:
+  It is that of `PCHCholComputeLogDeterminant()` at the default tolerance, or as near to that as rounding and the compression of the matrix
+  allow. If you have fixed a tolerance or a rank, it is log det(L L^T) for that factor instead, and only as accurate as the factor.
+
+  A matrix with a null space has none, nor has a negative one.
+
+  Level: intermediate
+
+.seealso: `PCHCHOL`, `PCHCholComputeLogDeterminant()`, `PCHCholCreateFactors()`
+@*/
+PetscErrorCode PCHCholGetLogDeterminant(PC pc, PetscReal *value)
+{
+  HChol *hchol;
+
+  PetscFunctionBegin;
+  PetscCall(PCGetHChol(pc, &hchol));
+  PetscAssertPointer(value, 2);
+  Determinant d = {.rtol = STANDARD_ACCURACY, .positive = true};
+
+  if (PCHasGivenAccuracy(pc)) {
+    PetscCall(PCGetFactoredHChol(pc, &hchol));
+    PetscCall(CheckHasDeterminant(hchol, &d));
+    d.value = hchol->P.log_determinant;
+  } else PetscCall(SharpeningRun(pc, Compute, &d));
+  *value = d.value;
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -74,7 +74,7 @@ static PetscErrorCode SolveRows(const InverseDiagonal *d, int count, const Petsc
     PetscCall(PCSolveOnce(pc, false, R));
     MatrixCopy(1, R, ADD, X);
     MatrixCopy(-1, X, OVERWRITE, R);
-    PetscCall(PanelMultiply(pc->pmat, R));
+    PetscCall(PanelMultiply(PCPmat(pc), R));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -151,7 +151,7 @@ static PetscErrorCode Compute(Sharpening *work, void *context)
 
   PetscFunctionBegin;
   d->work = work;
-  PetscCall(MatGetLayouts(work->pc->pmat, &d->map, NULL));
+  PetscCall(MatGetLayouts(PCPmat(work->pc), &d->map, NULL));
   PetscCall(AllocateTogether(d->map->comm, (size_t)d->map->n * (1 + 2 * CHECKED_ROWS), inverting, &d->diagonal));
   d->panels = d->diagonal + d->map->n;
   for (;;) {

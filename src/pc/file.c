@@ -5,7 +5,6 @@
 #include "pc/fingerprint.h"
 #include "pc/input.h"
 #include "pc/sharpen.h"
-#include <petsc/private/matimpl.h>
 
 #define FACTOR_OBJECT "factor"
 
@@ -56,12 +55,12 @@ static PetscErrorCode TransferElimination(Archive *archive, PetscLayout map, con
 static PetscErrorCode WriteFactor(Archive *archive, void *context)
 {
   PC          pc    = context;
-  HChol      *hchol = pc->data;
-  PetscLayout map   = pc->pmat->rmap;
+  HChol      *hchol = HCholOf(pc);
+  PetscLayout map   = RowMap(PCPmat(pc));
 
   PetscFunctionBegin;
   PetscCall(ArchiveRows(archive, "scale", ITEM_REAL, map, 1, hchol->P.scale));
-  PetscCall(ArchiveFingerprint(archive, pc->pmat, hchol->P.scale));
+  PetscCall(ArchiveFingerprint(archive, PCPmat(pc), hchol->P.scale));
   PetscCall(TransferElimination(archive, map, &hchol->elimination));
   PetscCall(TransferOptions(archive, &hchol->options));
   PetscCall(ArchiveFlag(archive, "direct", &hchol->direct));
@@ -104,23 +103,23 @@ static PetscErrorCode ReadFactor(Archive *archive, void *context)
 {
   Input          *input = context;
   PC              pc    = input->pc;
-  HChol          *hchol = pc->data;
+  HChol          *hchol = HCholOf(pc);
   Preconditioner *P     = &hchol->P;
-  PetscLayout     map   = pc->pmat->rmap;
+  PetscLayout     map   = RowMap(PCPmat(pc));
   PetscBool       congruent;
   int             rows;
 
   PetscFunctionBegin;
   PetscCall(ArchiveShape(archive, "scale", ITEM_REAL, &rows, NULL));
-  PetscCheck(rows == map->N && rows == pc->pmat->cmap->N, archive->comm, PETSC_ERR_ARG_INCOMP,
+  PetscCheck(rows == map->N && rows == ColumnMap(PCPmat(pc))->N, archive->comm, PETSC_ERR_ARG_INCOMP,
              "The file %s holds the factor of another matrix: one of %d rows, not of %" PetscInt_FMT " x %" PetscInt_FMT, archive->path,
-             rows, map->N, pc->pmat->cmap->N);
-  PetscCall(MatHasCongruentLayouts(pc->pmat, &congruent));
+             rows, map->N, ColumnMap(PCPmat(pc))->N);
+  PetscCall(MatHasCongruentLayouts(PCPmat(pc), &congruent));
   PetscCheck(congruent, archive->comm, PETSC_ERR_ARG_SIZ, "hchol needs a matrix whose rows and columns are divided alike among the ranks");
   P->scale = ArenaAllocate(&P->store, (size_t)map->n * sizeof(double));
   PetscCall(ArchiveAgree(archive, P->scale ? STATUS_OK : STATUS_NO_MEMORY));
   PetscCall(ArchiveRows(archive, "scale", ITEM_REAL, map, 1, P->scale));
-  PetscCall(ArchiveFingerprint(archive, pc->pmat, P->scale));
+  PetscCall(ArchiveFingerprint(archive, PCPmat(pc), P->scale));
   PetscCall(InputOpen(input));
   PetscCall(TransferElimination(archive, map, &hchol->elimination));
   PetscCall(TransferOptions(archive, &hchol->options));
@@ -129,10 +128,10 @@ static PetscErrorCode ReadFactor(Archive *archive, void *context)
   LayoutDropNumbering(hchol->layout);
   P->factor.threads   = input->threads;
   hchol->options.type = P->factor.Z ? PC_HCHOL_INVERSE : PC_HCHOL_CHOLESKY;
-  pc->failedreason    = PC_NOERROR;
+  PetscCall(PCSetFailedReason(pc, PC_NOERROR));
   PetscCall(RefinementCreate(pc, InputMatrix(input)));
-  PetscCheck(!pc->failedreason, archive->comm, PETSC_ERR_ARG_INCOMP, "The factor in the file %s does not serve this matrix. %s",
-             archive->path, hchol->failure);
+  PetscCheck(!PCReason(pc), archive->comm, PETSC_ERR_ARG_INCOMP, "The factor in the file %s does not serve this matrix. %s", archive->path,
+             hchol->failure);
   hchol->factored = hchol->loaded = true;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -141,16 +140,18 @@ static PetscErrorCode ReadFactor(Archive *archive, void *context)
 PetscErrorCode PCLoad_HChol(PC pc, PetscViewer viewer)
 {
   MPI_Comm             comm   = PetscObjectComm((PetscObject)pc);
-  HChol               *hchol  = pc->data;
+  HChol               *hchol  = HCholOf(pc);
   const HChol          old    = *hchol;
-  const PCFailedReason reason = pc->failedreason;
+  const PCFailedReason reason = PCReason(pc);
   Input                input  = {.pc = pc};
 
   PetscFunctionBegin;
-  PetscCheck(pc->pmat && pc->mat, comm, PETSC_ERR_ARG_WRONGSTATE, "Set the operators before loading their factor, with KSPSetOperators()");
+  PetscCheck(PCPmat(pc) && PCAmat(pc), comm, PETSC_ERR_ARG_WRONGSTATE,
+             "Set the operators before loading their factor, with KSPSetOperators()");
   PetscCall(CheckViewerRanks((PetscObject)pc, viewer));
   PetscCall(ChooseThreads(comm, hchol->options.threads, &input.threads));
-  *hchol                     = (HChol){.options = old.options, .progress = old.progress, .points = old.points, .caller = old.caller};
+  *hchol =
+      (HChol){.options = old.options, .progress = old.progress, .points = old.points, .caller = old.caller, .substitute = old.substitute};
   const PetscErrorCode error = ArchiveRead(viewer, FACTOR_OBJECT, ReadFactor, &input);
   const HChol          kept  = error ? old : *hchol;
 
@@ -159,12 +160,8 @@ PetscErrorCode PCLoad_HChol(PC pc, PetscViewer viewer)
   PetscCall(PCDestroyFactor(pc));
   PetscCall(LayoutDestroy(&hchol->layout));
   *hchol = kept;
-  if (error) pc->failedreason = reason;
+  if (error) PetscCall(PCSetFailedReason(pc, reason));
   PetscCall(error);
-
-  /* As PCSetUp() would note, which now has nothing to do. */
-  pc->setupcalled = PETSC_TRUE;
-  PetscCall(PetscObjectStateGet((PetscObject)pc->pmat, &pc->matstate));
-  PetscCall(MatGetNonzeroState(pc->pmat, &pc->matnonzerostate));
+  PetscCall(PCMarkUpToDate(pc)); /* PCSetUp() now has nothing to do */
   PetscFunctionReturn(PETSC_SUCCESS);
 }

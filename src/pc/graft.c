@@ -20,7 +20,7 @@ static PetscErrorCode ClusterRows(const Combination *C, IS rows, const double we
   PetscFunctionBegin;
   PetscCall(MatCreateSubMatrix(C->rest, rows, rows, MAT_INITIAL_MATRIX, &matrix.A));
   PetscCall(MatGetInfo(matrix.A, MAT_GLOBAL_SUM, &info));
-  matrix.dense = info.nz_used > DENSE_BLOCK_FILL * PetscSqr((double)matrix.A->rmap->N);
+  matrix.dense = info.nz_used > DENSE_BLOCK_FILL * PetscSqr((double)RowMap(matrix.A)->N);
   if (matrix.dense) PetscCall(MatConvert(matrix.A, MATDENSE, MAT_INPLACE_MATRIX, &matrix.A));
   const PetscErrorCode error = AssembledCreateLayout(matrix, weight, (GivenPoints){0}, NULL, leaf_size, layout);
 
@@ -32,7 +32,7 @@ static PetscErrorCode ClusterRows(const Combination *C, IS rows, const double we
 
 static PetscErrorCode OutsideCreate(const Combination *C, const double weight[], int leaf_size, Outside *outside)
 {
-  PetscLayout map   = C->A->rmap;
+  PetscLayout map   = RowMap(C->A);
   size_t      count = 0, total;
   PetscInt   *indices;
   double     *weights;
@@ -96,7 +96,7 @@ PetscErrorCode CombinationCreateLayout(Combination *C, const double weight[], in
   }
   PetscErrorCode error = OutsideCreate(C, weight, leaf_size, &outside);
 
-  if (!error) error = LayoutCreateEmpty(C->A->rmap, layout);
+  if (!error) error = LayoutCreateEmpty(RowMap(C->A), layout);
   if (!error) error = StatusCheck((*layout)->comm, Join(C, &outside, &arena, *layout), "building the cluster tree");
   ArenaDestroy(&arena);
   PetscCall(LayoutDestroy(&outside.layout));

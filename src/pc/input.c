@@ -32,8 +32,8 @@ static PetscErrorCode CheckShell(const Shell *shell)
 
 PetscErrorCode InputOpen(Input *input)
 {
-  HChol    *hchol = input->pc->data;
-  Mat       A     = input->pc->pmat;
+  HChol    *hchol = HCholOf(input->pc);
+  Mat       A     = PCPmat(input->pc);
   PetscInt  rows;
   PetscReal sum;
   bool     *alone;
@@ -84,7 +84,7 @@ static PetscErrorCode TakeRoots(MPI_Comm comm, int rows, double diagonal[])
 static Status MultiplyH(void *context, Matrix X)
 {
   Input       *input = context;
-  const HChol *hchol = input->pc->data;
+  const HChol *hchol = HCholOf(input->pc);
 
   if (input->combination.count) return CombinationMultiply(&input->operand, X);
   return StatusOfError(LayoutMultiply(hchol->layout, input->shell ? input->shell->H : input->copy, input->threads, X));
@@ -93,9 +93,9 @@ static Status MultiplyH(void *context, Matrix X)
 static Status MultiplyA(void *context, Matrix X)
 {
   const Input *input = context;
-  const HChol *hchol = input->pc->data;
+  const HChol *hchol = HCholOf(input->pc);
 
-  TRY(StatusOfError(PanelMultiply(input->pc->pmat, X)));
+  TRY(StatusOfError(PanelMultiply(PCPmat(input->pc), X)));
   EliminationFlip(&hchol->elimination, X);
   return STATUS_OK;
 }
@@ -139,7 +139,7 @@ static Status AllocateForShell(const Shell *shell, Operand *A)
 
 static PetscErrorCode ReadShell(Input *input)
 {
-  HChol       *hchol = input->pc->data;
+  HChol       *hchol = HCholOf(input->pc);
   const Shell *shell = input->shell;
   Operand     *A     = &input->operand;
 
@@ -161,24 +161,31 @@ static PetscErrorCode ReadShell(Input *input)
 /* A rank without rows need not have taken part in PCSetCoordinates(), so the ranks agree on whether the tree is stale. */
 static PetscErrorCode UpdateLayout(Input *input, const double weight[])
 {
-  PC     pc    = input->pc;
-  HChol *hchol = pc->data;
-  int    stale = !hchol->layout || !hchol->own_layout || hchol->stale_layout || pc->flag != SAME_NONZERO_PATTERN;
+  PC               pc    = input->pc;
+  HChol           *hchol = HCholOf(pc);
+  int              stale = !hchol->layout || !hchol->own_layout || hchol->stale_layout;
+  PetscObjectId    matrix;
+  PetscObjectState pattern;
 
   PetscFunctionBegin;
+  PetscCall(PetscObjectGetId((PetscObject)PCPmat(pc), &matrix));
+  PetscCall(MatGetNonzeroState(PCPmat(pc), &pattern));
+  stale |= matrix != hchol->matrix || pattern != hchol->pattern;
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &stale, 1, MPI_INT, MPI_MAX, PetscObjectComm((PetscObject)pc)));
   if (!stale) PetscFunctionReturn(PETSC_SUCCESS);
   hchol->stale_layout = hchol->own_layout = true;
   PetscCall(LayoutDestroy(&hchol->layout));
-  PetscCall(AssembledCreateLayout(input->assembled, weight, input->points, pc->dm, (int)hchol->options.leaf_size, &hchol->layout));
+  PetscCall(AssembledCreateLayout(input->assembled, weight, input->points, PCDM(pc), (int)hchol->options.leaf_size, &hchol->layout));
   hchol->stale_layout = false;
+  hchol->matrix       = matrix;
+  hchol->pattern      = pattern;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 /* H is the scaled matrix with zeros in the fixed rows and their columns, which get a 1 on the diagonal instead. */
 static PetscErrorCode ReadEntries(Input *input, double scale[], double weight[])
 {
-  HChol             *hchol = input->pc->data;
+  HChol             *hchol = HCholOf(input->pc);
   const Elimination *E     = &hchol->elimination;
   MPI_Comm           comm  = PetscObjectComm((PetscObject)input->pc);
   Operand           *A     = &input->operand;
@@ -206,7 +213,7 @@ static PetscErrorCode ReadEntries(Input *input, double scale[], double weight[])
 
 static PetscErrorCode ReadCombination(Input *input, double scale[], double weight[])
 {
-  HChol             *hchol = input->pc->data;
+  HChol             *hchol = HCholOf(input->pc);
   const Elimination *E     = &hchol->elimination;
   Combination       *C     = &input->combination;
   Operand           *A     = &input->operand;

@@ -21,7 +21,7 @@ typedef struct {
   Operand          operand;
 } Input;
 
-/* Finds out what pc->pmat is, and makes the PC's elimination. */
+/* Finds out what the PC's matrix is, and makes the PC's elimination. */
 PetscErrorCode InputOpen(Input *input);
 
 /* Makes the PC's layout, and the operand. */
@@ -31,7 +31,7 @@ PetscErrorCode InputDestroy(Input *input);
 /* The matrix in a form that can be duplicated. */
 static inline Mat InputMatrix(const Input *input)
 {
-  return input->shell || input->saddle || input->combination.count ? input->pc->pmat : input->assembled.A;
+  return input->shell || input->saddle || input->combination.count ? PCPmat(input->pc) : input->assembled.A;
 }
 
 /* nullspace.c: gives the operand the null space of Pmat, or else that of Amat, provided that it vanishes on it. */

@@ -1,30 +1,81 @@
 /* The factors and the inverse as matrices of their own. */
+#include "distributed/agree.h"
 #include "mat/export.h"
 #include "mat/guards.h"
-#include "pc/pcimpl.h"
-#include <petsc/private/matimpl.h>
+#include "pc/sharpen.h"
+#include "pc/tuning.h"
 
 typedef enum { PART_LOWER, PART_UPPER, PART_INVERSE } FactorPart;
+
+typedef PetscErrorCode MatCopyFn(Mat, Mat, MatStructure);
 
 typedef struct {
   PC         pc;
   FactorPart part;
-  PetscErrorCode (*copy_shell)(Mat, Mat, MatStructure); /* MATSHELL's own, which copies shifts and scalings */
+  MatCopyFn *copy_shell; /* MATSHELL's own, which copies shifts and scalings */
 } FactorShell;
+
+/* A singular matrix has no defect to measure, and gets the finest factor. */
+static PetscErrorCode MakeAccurate(Sharpening *work, void *unused)
+{
+  PetscFunctionBegin;
+  (void)unused;
+  PetscCall(Sharpen(work, FACTORS_TOLERANCE));
+  while (!SharpeningIsOver(work)) {
+    double       defect = INFINITY;
+    FactorDefect E;
+
+    if (!work->hchol->P.singular) {
+      PetscCall(SharpeningGetDefect(work, &E));
+      PetscCall(
+          StatusCheck(work->hchol->layout->comm, SeriesBoundNorm(&E, &work->arena, FACTORS_ACCURACY, &defect), "checking the factor"));
+    }
+    PetscCall(PetscInfo(work->given, "At a tolerance of %.1e the factor is off by at most %.1e\n", work->hchol->P.record.accuracy.tolerance,
+                        defect));
+    if (defect <= FACTORS_ACCURACY) break;
+    PetscCall(SharpenBy(work, defect / FACTORS_ACCURACY));
+  }
+  work->hchol->accurate = true;
+  if (work->pc != work->given) PetscCall(PetscObjectReference((PetscObject)(HCholOf(work->given)->substitute = work->pc)));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The PC whose factor L and U show: at the user's tolerance or rank, or else accurate for the matrix as that is now. */
+static PetscErrorCode GetHolder(PC pc, PC *holder)
+{
+  HChol *hchol;
+  bool   current = false;
+
+  PetscFunctionBegin;
+  *holder = pc;
+  PetscCall(PCGetHChol(pc, &hchol));
+  PetscCheck(hchol->options.type != PC_HCHOL_INVERSE, PetscObjectComm((PetscObject)pc), PETSC_ERR_SUP,
+             "-pc_hchol_type inverse keeps no factor. Use -pc_hchol_type cholesky");
+  if (PCHasGivenAccuracy(pc)) PetscFunctionReturn(PCGetFactoredHChol(pc, &hchol));
+  if (hchol->substitute) *holder = hchol->substitute;
+  if (HCholOf(*holder)->accurate && PCPmat(*holder) == PCPmat(pc)) PetscCall(PCIsCurrent(*holder, &current));
+  if (current || (HCholOf(*holder)->accurate && PCIsReused(pc))) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(PCDestroy(&hchol->substitute));
+  PetscCall(SharpeningRun(pc, MakeAccurate, NULL));
+  *holder = hchol->substitute ? hchol->substitute : pc;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
 
 static PetscErrorCode Multiply(Mat A, bool transpose, Matrix X)
 {
   FactorShell *shell;
-  HChol       *hchol;
+  PC           pc;
   PetscBool    alike;
 
   PetscFunctionBegin;
   PetscCall(MatShellGetContext(A, &shell));
-  PetscCall(PCGetFactoredHChol(shell->pc, &hchol));
-  PetscCall(PetscLayoutCompare(A->rmap, shell->pc->pmat->rmap, &alike));
+  PetscCall(GetHolder(shell->pc, &pc));
+  PetscCall(PetscLayoutCompare(RowMap(A), RowMap(PCPmat(pc)), &alike));
   PetscCheck(alike, PetscObjectComm((PetscObject)A), PETSC_ERR_ARG_SIZ,
              "The PC of this factor now has a matrix of other sizes. Call PCHCholCreateFactors() again");
-  PetscCall((shell->part == PART_LOWER ? PCApplyLower : PCApplyUpper)(shell->pc, false, transpose, X));
+  if (HCholOf(pc)->P.singular && !HCholOf(pc)->P.bordered && !PCHasGivenAccuracy(pc))
+    PetscCall(PCApplySemidefinite(pc, shell->part == PART_LOWER, transpose, X));
+  else PetscCall((shell->part == PART_LOWER ? PCApplyLower : PCApplyUpper)(pc, false, transpose, X));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -99,7 +150,7 @@ static PetscErrorCode MatCopy_Factor(Mat A, Mat B, MatStructure structure)
   FactorShell *from, *to;
 
   PetscFunctionBegin;
-  PetscCheck(B->ops->copy == MatCopy_Factor, PetscObjectComm((PetscObject)A), PETSC_ERR_SUP,
+  PetscCheck(OperationOf(B, MATOP_COPY) == OPERATION(MatCopy_Factor), PetscObjectComm((PetscObject)A), PETSC_ERR_SUP,
              "A factor or an inverse of hchol's can be copied only into another one. Make that with MatDuplicate()");
   PetscCall(MatShellGetContext(A, &from));
   PetscCall(MatShellGetContext(B, &to));
@@ -125,19 +176,17 @@ static PetscErrorCode MatDuplicate_Factor(Mat A, MatDuplicateOption option, Mat 
 
 static PetscErrorCode CreatePart(PC pc, FactorPart part, Mat *A)
 {
-  HChol       *hchol;
   FactorShell *shell;
 
   PetscFunctionBegin;
-  PetscCall(PCGetFactoredHChol(pc, &hchol));
-  PetscCheck(hchol->P.factor.F || part == PART_INVERSE, hchol->layout->comm, PETSC_ERR_SUP,
-             "-pc_hchol_type inverse keeps no factor. Use -pc_hchol_type cholesky");
+  PetscCall(part == PART_INVERSE ? PCGetFactoredHChol(pc, &(HChol *){NULL}) : GetHolder(pc, &(PC){NULL}));
   PetscCall(PetscNew(&shell));
   PetscCall(PetscObjectReference((PetscObject)pc));
-  PetscCall(MatCreateShell(hchol->layout->comm, pc->pmat->rmap->n, pc->pmat->rmap->n, PETSC_DETERMINE, PETSC_DETERMINE, shell, A));
-  *shell          = (FactorShell){.pc = pc, .part = part, .copy_shell = (*A)->ops->copy};
-  (*A)->ops->copy = MatCopy_Factor;
-  MatSetGuards(*A);
+  PetscCall(MatCreateShell(PetscObjectComm((PetscObject)pc), RowMap(PCPmat(pc))->n, RowMap(PCPmat(pc))->n, PETSC_DETERMINE, PETSC_DETERMINE,
+                           shell, A));
+  *shell = (FactorShell){.pc = pc, .part = part, .copy_shell = (MatCopyFn *)(void (*)(void))OperationOf(*A, MATOP_COPY)};
+  PetscCall(MatSetOperation(*A, MATOP_COPY, OPERATION(MatCopy_Factor)));
+  PetscCall(MatSetGuards(*A));
   PetscCall(MatShellSetOperation(*A, MATOP_DUPLICATE, OPERATION(MatDuplicate_Factor)));
   PetscCall(MatShellSetOperation(*A, MATOP_MULT, OPERATION(MatMult_Factor)));
   PetscCall(MatShellSetOperation(*A, MATOP_MULT_TRANSPOSE, OPERATION(MatMultTranspose_Factor)));
@@ -160,6 +209,10 @@ static PetscErrorCode CreatePart(PC pc, FactorPart part, Mat *A)
 - U - the upper factor, or NULL
 
   Notes:
+  Unless you have fixed a tolerance or a rank, the factor is made so fine that L^-1 A U^-1 is within 1e-4 of the identity in the spectral
+  norm, and stays so. That takes several times as long as the factor of a Krylov method. With single precision, or a coarse factor that
+  is being reused, the preconditioner keeps its own, and L and U are those of a second one.
+
   L U approximates the matrix. For a positive definite matrix U is the transpose of L, so L z is a sample with that covariance if z is white
   noise. The sign of a negative matrix, and the columns of rows that have only a diagonal entry, go into L.
   For a saddle-point matrix they are [C 0; l^T -l^T l] and [C^T l; 0 I]. With `PC_HCHOL_SHAPE_TRIANGULAR` they are triangular in the

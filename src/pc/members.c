@@ -17,7 +17,7 @@ static PetscErrorCode AddEntries(Mat block, BlockPlace at, Triplets *list)
 
   PetscFunctionBegin;
   PetscCall(ConvertToAIJ(block, ENTRIES_ADVICE, &entries));
-  for (PetscInt i = entries->rmap->rstart; i < entries->rmap->rend; i++) {
+  for (PetscInt i = RowMap(entries)->rstart; i < RowMap(entries)->rend; i++) {
     PetscCall(MatGetRow(entries, i, &length, &columns, &values));
     for (PetscInt k = 0; k < length; k++)
       if (values[k] != 0) PetscCall(TripletsAdd(list, at.row[i], at.column[columns[k]], values[k]));
@@ -64,9 +64,9 @@ static PetscErrorCode AddMember(Mat block, BlockPlace at, Combination *C, Triple
   Member *member = &C->member[C->count++];
 
   *member = (Member){.shell = shell};
-  PetscCall(PetscMalloc1(block->rmap->N, &member->unknown));
-  PetscCall(PetscArraycpy(member->unknown, at.row, block->rmap->N));
-  PetscCall(FetchRowNumbers(C->A->rmap, member));
+  PetscCall(PetscMalloc1(RowMap(block)->N, &member->unknown));
+  PetscCall(PetscArraycpy(member->unknown, at.row, RowMap(block)->N));
+  PetscCall(FetchRowNumbers(RowMap(C->A), member));
   if (shell->sparse) PetscCall(AddEntries(shell->sparse, at, list));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -124,7 +124,7 @@ static PetscErrorCode MayBeMember(Mat block, bool *may)
 
   PetscFunctionBegin;
   PetscCall(ShellFind(block, &shell));
-  *may = shell && !shell->M.columns && block->rmap->N;
+  *may = shell && !shell->M.columns && RowMap(block)->N;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -137,7 +137,7 @@ static PetscErrorCode AddBlock(Mat block, BlockPlace at, Combination *C, Triplet
   PetscCall(PetscObjectTypeCompare((PetscObject)block, MATNEST, &nest));
   PetscCall(MayBeMember(block, &member));
   if (nest) PetscCall(AddNest(block, at, C, list));
-  else if (block == C->A || (member && !memcmp(at.row, at.column, (size_t)block->rmap->N * sizeof(int))))
+  else if (block == C->A || (member && !memcmp(at.row, at.column, (size_t)RowMap(block)->N * sizeof(int))))
     PetscCall(AddMember(block, at, C, list));
   else PetscCall(AddEntries(block, at, list));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -208,13 +208,13 @@ PetscErrorCode CombinationCreate(Mat A, Combination *C)
   PetscCall(shell ? ShellNeedsMore(A, &needed) : HasShellOnDiagonal(A, &needed));
   if (!needed) PetscFunctionReturn(PETSC_SUCCESS);
   *C = (Combination){.A = A, .single = shell};
-  PetscCall(PetscMalloc1(A->rmap->N, &identity));
-  for (int i = 0; i < A->rmap->N; i++) identity[i] = i;
-  for (PetscInt i = A->rmap->rstart; i < A->rmap->rend; i++) PetscCall(TripletsAdd(&list, i, i, 0));
+  PetscCall(PetscMalloc1(RowMap(A)->N, &identity));
+  for (int i = 0; i < RowMap(A)->N; i++) identity[i] = i;
+  for (PetscInt i = RowMap(A)->rstart; i < RowMap(A)->rend; i++) PetscCall(TripletsAdd(&list, i, i, 0));
   const PetscErrorCode error = AddBlock(A, (BlockPlace){identity, identity}, C, &list);
 
   PetscCall(PetscFree(identity));
-  PetscCall(TripletsAssemble(&list, A->rmap, &C->rest));
+  PetscCall(TripletsAssemble(&list, RowMap(A), &C->rest));
   PetscCall(error);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -246,7 +246,7 @@ PetscErrorCode CombinationFindLoneRows(const Combination *C, bool alone[], Mat *
       alone[MemberLocalRow(C, member, k)] &= row->left == 0 && (C->single || row->right == 0);
       keeps_columns |= C->single && row->left == 0 && row->right != 0;
     }
-  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &keeps_columns, 1, MPI_INT, MPI_MAX, C->A->rmap->comm));
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &keeps_columns, 1, MPI_INT, MPI_MAX, RowMap(C->A)->comm));
   *entries = keeps_columns ? C->A : C->rest;
   PetscFunctionReturn(PETSC_SUCCESS);
 }

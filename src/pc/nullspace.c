@@ -31,8 +31,8 @@ PetscErrorCode OperandTakeNullSpace(PC pc, Operand *A)
 
   PetscFunctionBegin;
   if (A->G.columns) PetscFunctionReturn(PETSC_SUCCESS); /* the stand-in is stabilized */
-  PetscCall(MatGetNullSpace(pc->pmat, &own));
-  PetscCall(MatGetNullSpace(pc->mat, &other));
+  PetscCall(MatGetNullSpace(PCPmat(pc), &own));
+  PetscCall(MatGetNullSpace(PCAmat(pc), &other));
   if (own) PetscCall(TakeIfItFits(own, OWN_MISFIT, A));
   else if (other) PetscCall(TakeIfItFits(other, BORROWED_MISFIT, A));
   PetscFunctionReturn(PETSC_SUCCESS);

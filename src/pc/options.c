@@ -4,18 +4,20 @@
 /* The KSP shows itself only after the set-up. If the options name its type, a coarse factor need not be made in vain. */
 static PetscErrorCode ForeseeCaller(PC pc)
 {
-  HChol *hchol    = pc->data;
-  char   type[64] = "";
+  HChol       *hchol    = HCholOf(pc);
+  char         type[64] = "";
+  PetscOptions options;
 
   PetscFunctionBegin;
-  PetscCall(PetscOptionsGetString(((PetscObject)pc)->options, ((PetscObject)pc)->prefix, "-ksp_type", type, sizeof(type), NULL));
+  PetscCall(PetscObjectGetOptions((PetscObject)pc, &options));
+  PetscCall(PetscOptionsGetString(options, PCPrefix(pc), "-ksp_type", type, sizeof(type), NULL));
   hchol->caller.direct |= !strcmp(type, KSPPREONLY) || !strcmp(type, KSPNONE);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 PetscErrorCode PCSetFromOptions_HChol(PC pc, OptionItems PetscOptionsObject)
 {
-  PCOptions new = ((HChol *)pc->data)->options;
+  PCOptions new = HCholOf(pc)->options;
   PetscBool given;
 
   PetscFunctionBegin;

@@ -4,7 +4,7 @@
 
 static PetscErrorCode PCSetCoordinates_HChol(PC pc, PetscInt dim, PetscInt count, PetscReal coordinates[])
 {
-  HChol *hchol = pc->data;
+  HChol *hchol = HCholOf(pc);
 
   PetscFunctionBegin;
   PetscCheck(dim > 0 && count >= 0 && (coordinates || !count), PETSC_COMM_SELF, PETSC_ERR_ARG_OUTOFRANGE,
@@ -19,23 +19,26 @@ static PetscErrorCode PCSetCoordinates_HChol(PC pc, PetscInt dim, PetscInt count
 
 static PetscErrorCode PCReset_HChol(PC pc)
 {
-  HChol *hchol = pc->data;
+  HChol *hchol = HCholOf(pc);
 
   PetscFunctionBegin;
   PetscCall(PCDestroyFactor(pc));
+  PetscCall(PCDestroy(&hchol->substitute));
   PetscCall(LayoutDestroy(&hchol->layout));
   PetscCall(PetscFree(hchol->points.coordinates));
-  hchol->noise     = 0;
-  pc->failedreason = PC_NOERROR;
+  hchol->noise = 0;
+  PetscCall(PCSetFailedReason(pc, PC_NOERROR));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 static PetscErrorCode PCDestroy_HChol(PC pc)
 {
+  HChol *hchol = HCholOf(pc);
+
   PetscFunctionBegin;
   PetscCall(PCReset_HChol(pc));
   PetscCall(PetscObjectComposeFunction((PetscObject)pc, "PCSetCoordinates_C", NULL));
-  PetscCall(PetscFree(pc->data));
+  PetscCall(PetscFree(hchol));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -71,21 +74,27 @@ static PetscErrorCode PCDestroy_HChol(PC pc)
 M*/
 PetscErrorCode PCCreate_HChol(PC pc)
 {
-  HChol *hchol;
+  static const PCMethods methods = {.setfromoptions      = PCSetFromOptions_HChol,
+                                    .setup               = PCSetUp_HChol,
+                                    .setuponblocks       = PCSetUpOnBlocks_HChol,
+                                    .reset               = PCReset_HChol,
+                                    .destroy             = PCDestroy_HChol,
+                                    .view                = PCView_HChol,
+                                    .load                = PCLoad_HChol,
+                                    .presolve            = PCPreSolve_HChol,
+                                    .postsolve           = PCPostSolve_HChol,
+                                    .apply               = PCApply_HChol,
+                                    .applytranspose      = PCApplyTranspose_HChol,
+                                    .applysymmetricleft  = PCApplySymmetricLeft_HChol,
+                                    .applysymmetricright = PCApplySymmetricRight_HChol,
+                                    .matapply            = PCMatApply_HChol,
+                                    .matapplytranspose   = PCMatApplyTranspose_HChol};
+  HChol                 *hchol;
 
   PetscFunctionBegin;
   PetscCall(PetscNew(&hchol));
   hchol->options = (PCOptions){.tolerance = PETSC_DECIDE, .rank = PETSC_DECIDE, .leaf_size = DEFAULT_LEAF_SIZE, .threads = PETSC_DECIDE};
-  pc->data       = hchol;
-
-  pc->ops->setup          = PCSetUp_HChol;
-  pc->ops->setfromoptions = PCSetFromOptions_HChol;
-  pc->ops->view           = PCView_HChol;
-  pc->ops->load           = PCLoad_HChol;
-  pc->ops->reset          = PCReset_HChol;
-  pc->ops->destroy        = PCDestroy_HChol;
-  PCSetApplications_HChol(pc);
-  PCSetCallerHooks_HChol(pc);
+  PCSetImplementation(pc, &methods, hchol);
   PetscCall(PetscObjectComposeFunction((PetscObject)pc, "PCSetCoordinates_C", PCSetCoordinates_HChol));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

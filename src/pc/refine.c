@@ -4,6 +4,7 @@
 #include "distributed/agree.h"
 #include "pc/pcimpl.h"
 #include "pc/tuning.h"
+#include <fnmatch.h>
 
 /* r = b - A x */
 static PetscErrorCode Residual(const Refinement *work, bool transpose)
@@ -27,7 +28,7 @@ static PetscErrorCode SolveTransposed(void *pc, Matrix X)
 /* x += (the factored matrix)^-1 r, which overwrites r. */
 static PetscErrorCode Improve(PC pc, bool transpose)
 {
-  const Refinement *work = &((HChol *)pc->data)->refinement;
+  const Refinement *work = &HCholOf(pc)->refinement;
 
   PetscFunctionBegin;
   PetscCall(ApplyToVec(transpose ? SolveTransposed : SolvePlain, pc, work->r, work->r));
@@ -55,7 +56,7 @@ static PetscErrorCode ScaledNorm(const HChol *hchol, int power, Vec v, double *n
 /* A random x, and as much of the inverse times it, which stresses the small eigenvalues. */
 static PetscErrorCode ChooseSolution(PC pc)
 {
-  const HChol      *hchol = pc->data;
+  const HChol      *hchol = HCholOf(pc);
   const Refinement *work  = &hchol->refinement;
   PetscScalar      *values, *scaled;
   PetscInt          first, last;
@@ -79,7 +80,7 @@ static PetscErrorCode ChooseSolution(PC pc)
 /* Solves a system with a known solution, in as many steps as help. */
 static PetscErrorCode CountSteps(PC pc)
 {
-  HChol      *hchol = pc->data;
+  HChol      *hchol = HCholOf(pc);
   Refinement *work  = &hchol->refinement;
   double      size, residual;
 
@@ -101,27 +102,33 @@ static PetscErrorCode CountSteps(PC pc)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Multigrid and its kin hand a singular problem to an inner solver without its null space, and want the least-squares solution. */
+/* Multigrid and its kin hand a singular problem to an inner solver without its null space, and want the least-squares solution. They show
+   only in what they do to that solver: they indent its output, and append one of these roles to its prefix. Another solver's own words may
+   follow those of multigrid. */
 static bool ServesOuterSolver(PC pc)
 {
-  static const char *const roles[] = {"mg_", "coarse_", "redundant_", "telescope_"};
-  const char              *prefix  = ((PetscObject)pc)->prefix;
+  static const char *const roles[] = {"mg_coarse_*",    "mg_levels_*", "mg_fine_*",      "fas_coarse_*", "fas_levels_*",  "bddc_coarse_*",
+                                      "hpddm_coarse_*", "redundant_",  "redundant_sub_", "telescope_",   "telescope_sub_"};
+  const char              *prefix  = PCPrefix(pc);
+  PetscInt                 depth;
 
-  for (size_t k = 0; prefix && k < PETSC_STATIC_ARRAY_LENGTH(roles); k++)
-    if (strstr(prefix, roles[k])) return true;
+  (void)PetscObjectGetTabLevel((PetscObject)pc, &depth);
+  for (const char *word = prefix; depth > 0 && word && *word; word++)
+    for (size_t k = 0; k < PETSC_STATIC_ARRAY_LENGTH(roles); k++)
+      if ((word == prefix || word[-1] == '_') && !fnmatch(roles[k], word, 0)) return true;
   return false;
 }
 
 PetscErrorCode RefinementCreate(PC pc, Mat A)
 {
-  HChol       *hchol  = pc->data;
+  HChol       *hchol  = HCholOf(pc);
   Refinement  *work   = &hchol->refinement;
   const Caller caller = hchol->caller;
   MatNullSpace declared;
 
   PetscFunctionBegin;
-  PetscCall(MatGetNullSpace(pc->mat, &declared)); /* if it is another matrix's, the ranges of the two may differ */
-  work->watch     = hchol->P.record.found_singular && (!declared || pc->mat == pc->pmat) && !ServesOuterSolver(pc);
+  PetscCall(MatGetNullSpace(PCAmat(pc), &declared)); /* if it is another matrix's, the ranges of the two may differ */
+  work->watch     = hchol->P.record.found_singular && (!declared || PCAmat(pc) == PCPmat(pc)) && !ServesOuterSolver(pc);
   const bool test = hchol->direct && !(hchol->P.bordered && hchol->options.saddle == PC_HCHOL_SADDLE_DEFINITE);
 
   if (!test && !work->watch) PetscFunctionReturn(PETSC_SUCCESS);
@@ -166,14 +173,14 @@ static double FreeNorm(const HChol *hchol, Matrix x)
 /* Judges the residual, less what a declared null space accounts for. It overwrites the right-hand side b. */
 static PetscErrorCode CheckConsistency(PC pc, bool transpose, Matrix b)
 {
-  HChol       *hchol = pc->data;
+  HChol       *hchol = HCholOf(pc);
   MatNullSpace declared;
   double       size = FreeNorm(hchol, b);
 
   PetscFunctionBegin;
   if (!transpose) PetscCall(EliminationCouple(&hchol->elimination, true, false, b));
   size = fmax(size, FreeNorm(hchol, b));
-  PetscCall(MatGetNullSpace(pc->mat, &declared));
+  PetscCall(MatGetNullSpace(PCAmat(pc), &declared));
   if (declared) PetscCall(MatNullSpaceRemove(declared, hchol->refinement.r));
   PetscCall(VecToColumn(hchol->refinement.r, b));
   const double residual = FreeNorm(hchol, b);
@@ -198,14 +205,14 @@ static PetscErrorCode CheckConsistency(PC pc, bool transpose, Matrix b)
  */
 PetscErrorCode PCSolveRefined(PC pc, bool transpose, Matrix X)
 {
-  HChol            *hchol = pc->data;
+  HChol            *hchol = HCholOf(pc);
   const bool        watch = hchol->refinement.watch && !hchol->caller.checked;
   const Refinement *work  = &hchol->refinement;
 
   PetscFunctionBegin;
   if (!work->A || (hchol->caller.definite && (hchol->elimination.sign || hchol->P.bordered))) PetscCall(PCSolveOnce(pc, transpose, X));
   else
-    for (int k = 0; k < X.n && !pc->failedreason; k++) {
+    for (int k = 0; k < X.n && !PCReason(pc); k++) {
       PetscCall(VecFromColumn(Columns(X, k, 1), work->b));
       PetscCall(VecCopy(work->b, work->r));
       PetscCall(VecSet(work->x, 0));

@@ -213,7 +213,7 @@ PetscErrorCode PCHCholGetShape(PC pc, PCHCholShape *shape)
 
 Request PCGetRequest(PC pc)
 {
-  const HChol     *hchol   = pc->data;
+  const HChol     *hchol   = HCholOf(pc);
   const PCOptions *options = &hchol->options;
 
   return (Request){.has_tolerance = options->tolerance != PETSC_DECIDE,

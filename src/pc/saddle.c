@@ -35,7 +35,7 @@ static void ChoosePoints(Input *input)
   const int   rows = input->operand.rows;
 
   if (input->points.count == Q->rows) input->points.count = rows; /* the multipliers need none */
-  const bool placed = TeamMaximum(Q->team, input->points.count > 0) > 0 || input->pc->dm;
+  const bool placed = TeamMaximum(Q->team, input->points.count > 0) > 0 || PCDM(input->pc);
 
   if (input->projection.uniform && input->assembled.dense && !placed && Q->columns > 1)
     input->points = (GivenPoints){.dim = Q->columns, .count = rows, .coordinates = Q->value};
@@ -44,7 +44,7 @@ static void ChoosePoints(Input *input)
 /* No row is eliminated, and the sign is not that of the diagonal. */
 PetscErrorCode InputOpenSaddle(Input *input)
 {
-  Elimination  *E      = &((HChol *)input->pc->data)->elimination;
+  Elimination  *E      = &HCholOf(input->pc)->elimination;
   const Saddle *saddle = input->saddle;
 
   PetscFunctionBegin;
@@ -67,8 +67,8 @@ PetscErrorCode InputAttachBorder(Input *input)
   Operand      *A      = &input->operand;
 
   PetscFunctionBegin;
-  PetscCall(StatusCheck(saddle->layout->comm,
-                        BorderAttach(&input->projection, ((HChol *)input->pc->data)->elimination.free_sign, &saddle->M, A), reading));
+  PetscCall(StatusCheck(saddle->layout->comm, BorderAttach(&input->projection, HCholOf(input->pc)->elimination.free_sign, &saddle->M, A),
+                        reading));
   for (int i = 0; i < A->rows; i++) A->scale[i] *= sqrt(fabs(saddle->factor));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -1,6 +1,5 @@
 /* Samples that have the matrix itself as their covariance. */
 #include "distributed/agree.h"
-#include "mat/product.h"
 #include "pc/sharpen.h"
 #include "pc/tuning.h"
 
@@ -28,16 +27,9 @@ static PetscErrorCode Colour(void *context, Matrix X)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* X = A U^-1 X. A singular matrix has its factor with some diagonal entries raised, or all by a shift. Either way A (L U)^-1 A = A, up to
-   that shift. */
 static PetscErrorCode ColourSingular(void *context, Matrix X)
 {
-  PC pc = ((Sampling *)context)->work->pc;
-
-  PetscFunctionBegin;
-  PetscCall(PCApplyUpper(pc, true, false, X));
-  PetscCall(PanelMultiply(pc->pmat, X));
-  PetscFunctionReturn(PETSC_SUCCESS);
+  return PCApplySemidefinite(((Sampling *)context)->work->pc, true, false, X);
 }
 
 static PetscErrorCode CheckCovariance(const HChol *hchol)

@@ -1,4 +1,5 @@
 /* The set-up: reading the matrix, factoring it, and putting a failure into words. */
+#include "dense/blas.h"
 #include "dense/threads.h"
 #include "distributed/agree.h"
 #include "distributed/team.h"
@@ -7,10 +8,10 @@
 
 PetscErrorCode PCDestroyFactor(PC pc)
 {
-  HChol *hchol = pc->data;
+  HChol *hchol = HCholOf(pc);
 
   PetscFunctionBegin;
-  hchol->factored = hchol->loaded = false;
+  hchol->factored = hchol->loaded = hchol->accurate = false;
   PreconditionerDestroy(&hchol->P);
   PetscCall(EliminationDestroy(&hchol->elimination));
   PetscCall(RefinementDestroy(&hchol->refinement));
@@ -26,7 +27,7 @@ static const struct {
 static Execution BeginPhase(void *context, SetUpPhase phase)
 {
   const Input *input = context;
-  HChol       *hchol = input->pc->data;
+  HChol       *hchol = HCholOf(input->pc);
 
   (void)PetscLogEventBegin(hchol_events[phases[phase].event], input->pc, 0, 0, 0);
   return phases[phase].name ? ProgressBegin(&hchol->progress, phases[phase].name, input->threads) : (Execution){.threads = input->threads};
@@ -35,7 +36,7 @@ static Execution BeginPhase(void *context, SetUpPhase phase)
 static void EndPhase(void *context, SetUpPhase phase)
 {
   const Input *input = context;
-  const HChol *hchol = input->pc->data;
+  const HChol *hchol = HCholOf(input->pc);
 
   if (phases[phase].name) ProgressEnd(&hchol->progress);
   (void)PetscLogFlops(FlopsTake());
@@ -69,7 +70,7 @@ static bool CompressionIsToBlame(const Input *input, const Record *record)
   if (record->trial.verdict == VERDICT_INDEFINITE) return -record->trial.quotient <= record->operator_error;
   if (shell->verification.finest) return false;
   return record->found_singular ||
-         (record->solution_error > BROKEN_PROMISE && !shell->tolerance_given && input->pc->mat == input->pc->pmat);
+         (record->solution_error > BROKEN_PROMISE && !shell->tolerance_given && PCAmat(input->pc) == PCPmat(input->pc));
 }
 
 static PetscErrorCode FailForCompression(const Input *input, const Record *record)
@@ -90,7 +91,7 @@ static PetscErrorCode FailForCompression(const Input *input, const Record *recor
 static PetscErrorCode Compute(Input *input)
 {
   PC                 pc       = input->pc;
-  HChol             *hchol    = pc->data;
+  HChol             *hchol    = HCholOf(pc);
   const Elimination *E        = &hchol->elimination;
   const Request      request  = PCGetRequest(pc);
   const Observer     observer = {.begin = BeginPhase, .end = EndPhase, .context = input, .threads = input->threads};
@@ -125,25 +126,27 @@ static PetscErrorCode Compute(Input *input)
 
 PetscErrorCode PCSetUp_HChol(PC pc)
 {
-  HChol   *hchol = pc->data;
+  HChol   *hchol = HCholOf(pc);
   MPI_Comm comm  = PetscObjectComm((PetscObject)pc);
   Input    input = {.pc = pc};
 
   PetscFunctionBegin;
   PetscCall(PCDestroyFactor(pc));
-  pc->failedreason = PC_NOERROR;
+  PetscCall(PCSetFailedReason(pc, PC_NOERROR));
   PetscCall(ChooseThreads(comm, hchol->options.threads, &input.threads));
-  PetscCall(PetscFPTrapPush(PETSC_FP_TRAP_OFF)); /* a pivot that fails is a result here */
+  PetscCall(PetscFPTrapPush(PETSC_FP_TRAP_OFF));  /* a pivot that fails is a result here */
+  const BlasThreads    held  = BlasHoldThreads(); /* also for PETSc's vector operations */
   const PetscErrorCode error = Compute(&input);
 
+  BlasRestoreThreads(held);
   PetscCall(PetscFPTrapPop());
   PetscCall(InputDestroy(&input));
-  hchol->factored = !error && !pc->failedreason;
+  hchol->factored = !error && !PCReason(pc);
   if (!hchol->factored) PetscCall(PCDestroyFactor(pc));
   if (error) PCInvalidate(pc);
   PetscCall(error);
-  PetscCall(PetscObjectStateGet((PetscObject)pc->pmat, &pc->matstate)); /* a saddle-point matrix has now caught up with its first block */
-  pc->setupcalled = PETSC_TRUE;                                         /* as PCSetUp() is about to note, but the viewer asks first */
+  /* A saddle-point matrix has now caught up with its first block, and the viewer asks before PCSetUp() would note that. */
+  PetscCall(PCMarkUpToDate(pc));
   PetscCall(PetscObjectViewFromOptions((PetscObject)pc, NULL, "-pc_hchol_view"));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -154,7 +157,7 @@ PetscErrorCode PCFollowFirstBlock(PC pc)
   Saddle *saddle = NULL;
 
   PetscFunctionBegin;
-  if (pc->pmat) PetscCall(SaddleFind(pc->pmat, &saddle));
+  if (PCPmat(pc)) PetscCall(SaddleFind(PCPmat(pc), &saddle));
   if (saddle) PetscCall(PCSetUp(pc));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -171,8 +174,8 @@ PetscErrorCode PCGetFactoredHChol(PC pc, HChol **hchol)
 
 PetscErrorCode PCBecomeDirect(PC pc)
 {
-  HChol          *hchol = pc->data;
-  const PetscBool reuse = pc->reusepreconditioner;
+  HChol     *hchol = HCholOf(pc);
+  const bool reuse = PCIsReused(pc);
 
   PetscFunctionBegin;
   hchol->caller.direct  = true;
@@ -180,10 +183,10 @@ PetscErrorCode PCBecomeDirect(PC pc)
 
   if (!hchol->factored || hchol->direct || !PolicyIsDirect(&request)) PetscFunctionReturn(PETSC_SUCCESS);
   PCInvalidate(pc);
-  pc->reusepreconditioner    = PETSC_FALSE;
+  PetscCall(PCSetReusePreconditioner(pc, PETSC_FALSE));
   const PetscErrorCode error = PCSetUp(pc);
 
-  pc->reusepreconditioner = reuse;
+  PetscCall(PCSetReusePreconditioner(pc, (PetscBool)reuse));
   PetscCall(error);
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -3,7 +3,6 @@
 #include "mat/product.h"
 #include "mat/saddle.h"
 #include "pc/tuning.h"
-#include <petsc/private/matimpl.h>
 
 PetscErrorCode ResolveTolerance(PC pc, const char name[], double standard, double limit, PetscReal *tolerance)
 {
@@ -17,7 +16,7 @@ PetscErrorCode ResolveTolerance(PC pc, const char name[], double standard, doubl
 static PetscErrorCode CheckHasMatrix(PC pc)
 {
   PetscFunctionBegin;
-  PetscCheck(pc->pmat && pc->pmat->preallocated, PetscObjectComm((PetscObject)pc), PETSC_ERR_ARG_WRONGSTATE,
+  PetscCheck(PCPmat(pc) && MatIsSetUp(PCPmat(pc)), PetscObjectComm((PetscObject)pc), PETSC_ERR_ARG_WRONGSTATE,
              "The PC has no matrix: call KSPSetOperators() first");
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -28,19 +27,18 @@ PetscErrorCode PCCheckRows(PC pc, PetscLayout rows, const char what[])
 
   PetscFunctionBegin;
   PetscCall(CheckHasMatrix(pc));
-  PetscCall(PetscLayoutCompare(rows, pc->pmat->rmap, &alike));
+  PetscCall(PetscLayoutCompare(rows, RowMap(PCPmat(pc)), &alike));
   PetscCheck(alike, PetscObjectComm((PetscObject)pc), PETSC_ERR_ARG_SIZ,
-             "%s must have the %" PetscInt_FMT " rows of the matrix, divided alike among the ranks", what, pc->pmat->rmap->N);
+             "%s must have the %" PetscInt_FMT " rows of the matrix, divided alike among the ranks", what, RowMap(PCPmat(pc))->N);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 PetscErrorCode PCIsCurrent(PC pc, bool *current)
 {
-  PetscObjectState state;
-
   PetscFunctionBegin;
-  PetscCall(PetscObjectStateGet((PetscObject)pc->pmat, &state));
-  *current = ((HChol *)pc->data)->factored && pc->setupcalled && pc->matstate == state;
+  PetscCall(SaddleFind(PCPmat(pc), &(Saddle *){NULL})); /* which lets it catch up with its first block */
+  PetscCall(PCIsUpToDate(pc, current));
+  *current &= HCholOf(pc)->factored;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -51,7 +49,6 @@ PetscErrorCode SharpeningRun(PC pc, SharpeningFn *f, void *context)
   PetscFunctionBegin;
   PetscCall(PCGetHChol(pc, &work.hchol));
   PetscCall(CheckHasMatrix(pc));
-  PetscCall(SaddleFind(pc->pmat, &(Saddle *){NULL}));
   HChol     *hchol    = work.hchol;
   const bool definite = hchol->caller.definite;
 
@@ -71,22 +68,22 @@ static bool IsFixed(PC pc)
 {
   const Request request = PCGetRequest(pc);
 
-  return request.has_tolerance || request.rank || request.invert || request.precision == PRECISION_SINGLE || pc->reusepreconditioner;
+  return request.has_tolerance || request.rank || request.invert || request.precision == PRECISION_SINGLE || PCIsReused(pc);
 }
 
 static PetscErrorCode Substitute(Sharpening *work)
 {
   PC           given = work->given;
-  const HChol *model = given->data;
+  const HChol *model = HCholOf(given);
 
   PetscFunctionBegin;
   PetscCall(PCCreate(PetscObjectComm((PetscObject)given), &work->pc));
-  PetscCall(PCSetOptionsPrefix(work->pc, ((PetscObject)given)->prefix));
+  PetscCall(PCSetOptionsPrefix(work->pc, PCPrefix(given)));
   PetscCall(PCSetType(work->pc, PCHCHOL));
-  PetscCall(PCSetOperators(work->pc, given->mat, given->pmat));
-  if (given->dm) PetscCall(PCSetDM(work->pc, given->dm));
+  PetscCall(PCSetOperators(work->pc, PCAmat(given), PCPmat(given)));
+  if (PCDM(given)) PetscCall(PCSetDM(work->pc, PCDM(given)));
   if (model->points.coordinates) PetscCall(PCSetCoordinates(work->pc, model->points.dim, model->points.count, model->points.coordinates));
-  work->hchol                    = work->pc->data;
+  work->hchol                    = HCholOf(work->pc);
   work->hchol->progress          = model->progress;
   work->hchol->options.leaf_size = model->options.leaf_size;
   work->hchol->options.threads   = model->options.threads;
@@ -152,7 +149,7 @@ static PetscErrorCode Whiten(PC pc, Matrix X)
 {
   PetscFunctionBegin;
   PetscCall(PCApplyUpper(pc, true, false, X));
-  PetscCall(PanelMultiply(pc->pmat, X));
+  PetscCall(PanelMultiply(PCPmat(pc), X));
   PetscCall(PCApplyLower(pc, true, false, X));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -181,7 +178,7 @@ PetscErrorCode SharpeningGetDefect(Sharpening *work, FactorDefect *E)
   PetscInt     first, last;
 
   PetscFunctionBegin;
-  PetscCall(MatGetOwnershipRange(work->pc->pmat, &first, &last));
+  PetscCall(MatGetOwnershipRange(PCPmat(work->pc), &first, &last));
   *E = (FactorDefect){
       .team = &hchol->layout->team, .first = first, .rows = (int)(last - first), .multiply = MultiplyDefect, .context = work};
   PetscCall(StatusCheck(hchol->layout->comm, CorrectionGetBorder(&hchol->P.correction, &hchol->P.factor, &work->arena, &work->border),

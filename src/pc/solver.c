@@ -1,65 +1,75 @@
 /* MATSOLVERHCHOL: PETSc's interface for factorization packages, in front of a PCHCHOL. */
 #include "pc/pcimpl.h"
-#include <petsc/private/matimpl.h>
+
+#define INNER_PC "hchol_pc" /* the name by which it is attached to the factor */
+
+static PC InnerPC(Mat F)
+{
+  PC pc;
+
+  (void)PetscObjectQuery((PetscObject)F, INNER_PC, (PetscObject *)&pc);
+  return pc;
+}
 
 /* A factored Mat has no way to report that one solve has failed but an error. */
 static PetscErrorCode CheckSolve(PC pc, PetscErrorCode error)
 {
   PetscFunctionBegin;
   PetscCall(error);
-  PetscCheck(pc->failedreason != PC_INCONSISTENT_RHS, PetscObjectComm((PetscObject)pc), PETSC_ERR_NOT_CONVERGED, "%s",
-             ((HChol *)pc->data)->failure);
+  PetscCheck(PCReason(pc) != PC_INCONSISTENT_RHS, PetscObjectComm((PetscObject)pc), PETSC_ERR_NOT_CONVERGED, "%s", HCholOf(pc)->failure);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 static PetscErrorCode MatSolve_HChol(Mat F, Vec b, Vec x)
 {
-  return CheckSolve(F->data, ((PC)F->data)->ops->apply(F->data, b, x));
+  return CheckSolve(InnerPC(F), PCApply_HChol(InnerPC(F), b, x));
 }
 
 static PetscErrorCode MatSolveTranspose_HChol(Mat F, Vec b, Vec x)
 {
-  return CheckSolve(F->data, ((PC)F->data)->ops->applytranspose(F->data, b, x));
+  return CheckSolve(InnerPC(F), PCApplyTranspose_HChol(InnerPC(F), b, x));
 }
 
 static PetscErrorCode MatMatSolve_HChol(Mat F, Mat B, Mat X)
 {
-  return CheckSolve(F->data, ((PC)F->data)->ops->matapply(F->data, B, X));
+  return CheckSolve(InnerPC(F), PCMatApply_HChol(InnerPC(F), B, X));
 }
 
 static PetscErrorCode MatForwardSolve_HChol(Mat F, Vec b, Vec x)
 {
-  return PCApplySymmetricLeft(F->data, b, x);
+  return PCApplySymmetricLeft(InnerPC(F), b, x);
 }
 
 static PetscErrorCode MatBackwardSolve_HChol(Mat F, Vec b, Vec x)
 {
-  return PCApplySymmetricRight(F->data, b, x);
+  return PCApplySymmetricRight(InnerPC(F), b, x);
 }
 
 static PetscErrorCode MatCholeskyFactorNumeric_HChol(Mat F, Mat A, const MatFactorInfo *info)
 {
-  PC pc = F->data;
+  PC pc = InnerPC(F);
 
   PetscFunctionBegin;
   (void)info;
   PetscCall(PCSetReusePreconditioner(pc, PETSC_FALSE));
-  PetscCall(PCSetErrorIfFailure(pc, A->erroriffailure));
+  PetscCall(PCSetErrorIfFailure(pc, (PetscBool)MatRaisesErrors(A)));
   PetscCall(PCSetOperators(pc, A, A));
   PetscCall(PCSetUp(pc));
   PetscCall(PCSetReusePreconditioner(pc, PETSC_TRUE)); /* a factor does not follow its matrix */
-  F->factorerrortype = pc->failedreason ? MAT_FACTOR_NUMERIC_ZEROPIVOT : MAT_FACTOR_NOERROR;
-  F->assembled       = PETSC_TRUE;
+  MatFactorSetOutcome(F, PCReason(pc) ? MAT_FACTOR_NUMERIC_ZEROPIVOT : MAT_FACTOR_NOERROR);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 static PetscErrorCode MatCholeskyFactorSymbolic_HChol(Mat F, Mat A, IS ordering, const MatFactorInfo *info)
 {
+  const char *prefix;
+
   PetscFunctionBegin;
   (void)A, (void)ordering, (void)info;
-  PetscCall(PCSetOptionsPrefix(F->data, ((PetscObject)F)->prefix));
-  PetscOptionsBegin(PetscObjectComm((PetscObject)F), ((PetscObject)F)->prefix, "Options of the hchol solver package", "Mat");
-  PetscCall(PCSetFromOptions_HChol(F->data, PetscOptionsObject));
+  PetscCall(MatGetOptionsPrefix(F, &prefix));
+  PetscCall(PCSetOptionsPrefix(InnerPC(F), prefix));
+  PetscOptionsBegin(PetscObjectComm((PetscObject)F), prefix, "Options of the hchol solver package", "Mat");
+  PetscCall(PCSetFromOptions_HChol(InnerPC(F), PetscOptionsObject));
   PetscOptionsEnd();
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -72,7 +82,7 @@ static PetscErrorCode MatLUFactorSymbolic_HChol(Mat F, Mat A, IS rows, IS column
 
 static PetscErrorCode MatView_Solver(Mat F, PetscViewer viewer)
 {
-  return ((PC)F->data)->ops->view(F->data, viewer);
+  return PCView_HChol(InnerPC(F), viewer);
 }
 
 static PetscErrorCode MatGetInfo_Solver(Mat F, MatInfoType type, MatInfo *info)
@@ -81,7 +91,7 @@ static PetscErrorCode MatGetInfo_Solver(Mat F, MatInfoType type, MatInfo *info)
 
   PetscFunctionBegin;
   (void)type;
-  if (F->assembled && !F->factorerrortype) PetscCall(PCHCholGetInfo(F->data, &figures));
+  if (HCholOf(InnerPC(F))->factored) PetscCall(PCHCholGetInfo(InnerPC(F), &figures));
   *info = (MatInfo){.block_size = 1, .memory = figures.bytes};
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -95,11 +105,7 @@ static PetscErrorCode MatFactorGetSolverType_HChol(Mat F, MatSolverType *type)
 
 static PetscErrorCode MatDestroy_Solver(Mat F)
 {
-  PC pc = F->data;
-
   PetscFunctionBegin;
-  F->data = NULL;
-  PetscCall(PCDestroy(&pc));
   PetscCall(PetscObjectComposeFunction((PetscObject)F, "MatFactorGetSolverType_C", NULL));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -124,28 +130,28 @@ PetscErrorCode MatGetFactor_HChol(Mat A, MatFactorType type, Mat *factor)
   PetscFunctionBegin;
   PetscCall(PCCreate(comm, &pc));
   PetscCall(PCSetType(pc, PCHCHOL));
+  PetscCall(PetscObjectSetTabLevel((PetscObject)pc, 1)); /* it lies inside PCCHOLESKY, wherever that is */
   PetscCall(PCBecomeDirect(pc));
   PetscCall(MatCreate(comm, &F));
-  PetscCall(MatSetSizes(F, A->rmap->n, A->cmap->n, A->rmap->N, A->cmap->N));
+  PetscCall(MatSetSizes(F, RowMap(A)->n, ColumnMap(A)->n, RowMap(A)->N, ColumnMap(A)->N));
   PetscCall(PetscObjectChangeTypeName((PetscObject)F, MATSOLVERHCHOL));
   PetscCall(MatSetUp(F));
-  F->data       = pc;
-  F->factortype = type;
-
-  F->ops->choleskyfactorsymbolic = MatCholeskyFactorSymbolic_HChol;
-  F->ops->choleskyfactornumeric  = MatCholeskyFactorNumeric_HChol;
-  F->ops->lufactorsymbolic       = MatLUFactorSymbolic_HChol;
-  F->ops->lufactornumeric        = MatCholeskyFactorNumeric_HChol;
-  F->ops->solve                  = MatSolve_HChol;
-  F->ops->solvetranspose         = MatSolveTranspose_HChol;
-  F->ops->matsolve               = MatMatSolve_HChol;
-  F->ops->forwardsolve           = MatForwardSolve_HChol;
-  F->ops->backwardsolve          = MatBackwardSolve_HChol;
-  F->ops->view                   = MatView_Solver;
-  F->ops->getinfo                = MatGetInfo_Solver;
-  F->ops->destroy                = MatDestroy_Solver;
-  PetscCall(PetscFree(F->solvertype));
-  PetscCall(PetscStrallocpy(MATSOLVERHCHOL, &F->solvertype));
+  PetscCall(PetscObjectCompose((PetscObject)F, INNER_PC, (PetscObject)pc));
+  PetscCall(PCDestroy(&pc));
+  PetscCall(MatSetFactorType(F, type));
+  PetscCall(MatSetOperation(F, MATOP_CHOLESKY_FACTOR_SYMBOLIC, OPERATION(MatCholeskyFactorSymbolic_HChol)));
+  PetscCall(MatSetOperation(F, MATOP_CHOLESKY_FACTOR_NUMERIC, OPERATION(MatCholeskyFactorNumeric_HChol)));
+  PetscCall(MatSetOperation(F, MATOP_LUFACTOR_SYMBOLIC, OPERATION(MatLUFactorSymbolic_HChol)));
+  PetscCall(MatSetOperation(F, MATOP_LUFACTOR_NUMERIC, OPERATION(MatCholeskyFactorNumeric_HChol)));
+  PetscCall(MatSetOperation(F, MATOP_SOLVE, OPERATION(MatSolve_HChol)));
+  PetscCall(MatSetOperation(F, MATOP_SOLVE_TRANSPOSE, OPERATION(MatSolveTranspose_HChol)));
+  PetscCall(MatSetOperation(F, MATOP_MAT_SOLVE, OPERATION(MatMatSolve_HChol)));
+  PetscCall(MatSetOperation(F, MATOP_FORWARD_SOLVE, OPERATION(MatForwardSolve_HChol)));
+  PetscCall(MatSetOperation(F, MATOP_BACKWARD_SOLVE, OPERATION(MatBackwardSolve_HChol)));
+  PetscCall(MatSetOperation(F, MATOP_VIEW, OPERATION(MatView_Solver)));
+  PetscCall(MatSetOperation(F, MATOP_GETINFO, OPERATION(MatGetInfo_Solver)));
+  PetscCall(MatSetOperation(F, MATOP_DESTROY, OPERATION(MatDestroy_Solver)));
+  PetscCall(MatFactorSetPackage(F, MATSOLVERHCHOL));
   PetscCall(PetscObjectComposeFunction((PetscObject)F, "MatFactorGetSolverType_C", MatFactorGetSolverType_HChol));
   *factor = F;
   PetscFunctionReturn(PETSC_SUCCESS);

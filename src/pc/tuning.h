@@ -48,6 +48,9 @@ enum { MOST_REFINEMENTS = 10 };
 #define LEAST_SHARPENING     5    /* by this at least, as each attempt costs a factorization, */
 #define BLIND_SHARPENING     100  /* and by this if the excess is not known */
 
+#define FACTORS_ACCURACY  1e-4 /* of the variance of L z in any direction; the mean over directions is about the standard accuracy */
+#define FACTORS_TOLERANCE 3e-6 /* reaches that at once on most covariance matrices */
+
 #define DETERMINANT_TOLERANCE 1.5  /* times the allowed error over sqrt(n): one panel then suffices for covariance matrices */
 #define LOGARITHM_PER_ROW     4    /* that of a pivot of 0.02 */
 #define DETERMINANT_ROUNDINGS 16   /* in each row, and in the sum of their logarithms */

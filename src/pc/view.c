@@ -6,10 +6,11 @@ static const HMatrix *Stored(const HChol *hchol)
   return hchol->P.factor.Z ? hchol->P.factor.Z : hchol->P.factor.F->L;
 }
 
-static PetscErrorCode ViewAttempts(const HChol *hchol, PetscViewer viewer)
+static PetscErrorCode ViewAttempts(PC pc, PetscViewer viewer)
 {
+  const HChol  *hchol  = HCholOf(pc);
   const Record *record = &hchol->P.record;
-  const bool    chosen = hchol->options.tolerance == PETSC_DECIDE && hchol->options.rank == PETSC_DECIDE;
+  const bool    chosen = !PCHasGivenAccuracy(pc);
 
   PetscFunctionBegin;
   PetscCall(PetscViewerASCIIPrintf(viewer, "H-matrix %s in %s precision, tolerance %g%s\n",
@@ -62,7 +63,7 @@ static PetscErrorCode ViewStructure(const HChol *hchol, PetscViewer viewer)
 
 PetscErrorCode PCView_HChol(PC pc, PetscViewer viewer)
 {
-  const HChol *hchol = pc->data;
+  const HChol *hchol = HCholOf(pc);
   PetscBool    ascii, binary;
 
   PetscFunctionBegin;
@@ -70,10 +71,10 @@ PetscErrorCode PCView_HChol(PC pc, PetscViewer viewer)
   if (binary) PetscCall(PCWrite_HChol(pc, viewer));
   if (binary) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(PetscObjectTypeCompare((PetscObject)viewer, PETSCVIEWERASCII, &ascii));
-  if (ascii && pc->failedreason && *hchol->failure)
+  if (ascii && PCReason(pc) && *hchol->failure)
     PetscCall(PetscViewerASCIIPrintf(viewer, "%s: %s\n", hchol->factored ? "failed" : "no factor", hchol->failure));
   if (!hchol->factored) PetscFunctionReturn(PETSC_SUCCESS);
-  if (ascii) PetscCall(ViewAttempts(hchol, viewer));
+  if (ascii) PetscCall(ViewAttempts(pc, viewer));
   if (ascii) PetscCall(ViewStructure(hchol, viewer));
   PetscCall(HMatrixView(hchol->layout, Stored(hchol), hchol->P.factor.Z, viewer));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -93,38 +94,5 @@ PetscErrorCode PCHCholGetInfo(PC pc, HCholInfo *info)
   PetscFunctionBegin;
   PetscCall(PCGetFactoredHChol(pc, &hchol));
   PetscCall(HMatrixGetInfo(hchol->layout, Stored(hchol), info));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-/*@
-  PCHCholGetLogDeterminant - Gets the logarithm of the determinant of the factored matrix
-
-  Collective
-
-  Input Parameter:
-. pc - the preconditioner, which is set up if need be
-
-  Output Parameter:
-. value - log det(L L^T); for a saddle-point matrix, of the absolute value
-
-  Note:
-  It is as accurate as the factor, whereas `PCHCholComputeLogDeterminant()` gives that of the matrix itself.
-  A matrix with a null space has none, nor has a negative one.
-
-  Level: intermediate
-
-.seealso: `PCHCHOL`, `PCHCholCreateFactors()`
-@*/
-PetscErrorCode PCHCholGetLogDeterminant(PC pc, PetscReal *value)
-{
-  HChol *hchol;
-
-  PetscFunctionBegin;
-  PetscCall(PCGetFactoredHChol(pc, &hchol));
-  PetscCheck(!hchol->P.singular, PetscObjectComm((PetscObject)pc), PETSC_ERR_ARG_WRONG,
-             "The matrix has a null space, so its determinant is zero");
-  PetscCheck(!hchol->elimination.sign, PetscObjectComm((PetscObject)pc), PETSC_ERR_ARG_WRONG,
-             "The matrix is not positive definite: it has negative diagonal entries. Take the log-determinant of its opposite");
-  *value = hchol->P.log_determinant;
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -123,12 +123,20 @@ def twins(root: Path, files: list[Path]) -> Iterator[str]:
             yield f"the type {name} is defined in " + " and ".join(homes[name])
 
 
+def private_fields(root: Path, files: list[Path]) -> Iterator[str]:
+    """Without their private headers PETSc's classes are opaque, all but the header that they share."""
+    for file in files:
+        pattern = r"petsc/private/(?!petscimpl)\w+impl\.h|\(\(PetscObject\)[^()]*\)->"
+        if str(file) != "private.c" and re.search(pattern, code(root / file)):
+            yield f"{file} touches private fields of PETSc"
+
+
 def main(root: Path, objects: Path) -> int:
     files = sorted(path.relative_to(root) for path in root.rglob("*.[ch]"))
     uses: Uses = {str(file): {} for file in files}
     add_includes(root, files, uses)
     add_calls(objects, files, uses)
-    faults = [*layer_faults(uses), *circles(uses), *twins(root, files)]
+    faults = [*layer_faults(uses), *circles(uses), *twins(root, files), *private_fields(root, files)]
     for fault in faults:
         print(fault)
     return 1 if faults or not files else 0

@@ -54,7 +54,7 @@ static void CheckSparse(void)
   KSP ksp = Solver(A, "");
 
   CHECK_BELOW(Solve(ksp, 2e-8), 12);
-  const Layout *layout = ((const HChol *)PCOf(ksp)->data)->layout;
+  const Layout *layout = HCholOf(PCOf(ksp))->layout;
 
   CHECK(!layout->team.rank || (!layout->tree->unknown && !layout->tree->position), "the whole numbering is here");
   CheckHalo(layout->tiling);

@@ -38,6 +38,15 @@ static void CheckRows(const Twins *twins)
       if (rows[k / 5] >= 0 && some[k % 5] >= 0) CheckEntry(twins, rows[k / 5], some[k % 5], block[k / 5][k % 5]);
     CHECK(block[0][2] == 42, "a negative index is skipped");
   }
+  PetscScalar ours[6], theirs[6];
+
+  for (int k = 0; k < 2 && last - first > 1; k++) { /* whatever this PETSc's own types make of the option */
+    const PetscInt rows[] = {first, last - 1}, some[] = {first + 1, twins->N - 1, 0};
+
+    CHECK_OK(MatSetOption(twins->A, MAT_ROW_ORIENTED, (PetscBool)k) || MatGetValues(twins->A, 2, rows, 3, some, ours));
+    CHECK_OK(MatSetOption(twins->D, MAT_ROW_ORIENTED, (PetscBool)k) || MatGetValues(twins->D, 2, rows, 3, some, theirs));
+    for (int at = 0; at < 6; at++) CHECK_BELOW(fabs(ours[at] - theirs[at]), 1e-12 * (1 + fabs(theirs[at])));
+  }
   Vec v = RandomVector(twins->D, 0);
 
   CHECK_OK(MatGetColumnVector(twins->A, v, twins->N - 1) || VecGetArrayRead(v, &values));

@@ -1,7 +1,7 @@
 /* What a matrix does not offer is an error that leaves it as it was, also where PETSc would crash or silently do nothing. */
 #include "compat.h"
 #include "mat/twins.h"
-#include <petsc/private/matimpl.h>
+#include "mat/query.h"
 
 static void CheckCommonRefusals(Mat A)
 {
@@ -58,7 +58,8 @@ static void CheckBadInput(Mat A, Mat foreign)
   CHECK_ERROR(MatCopy(A, foreign, DIFFERENT_NONZERO_PATTERN), "can be copied only");
   CHECK_BELOW(OperatorDistance(A, D), 1e-13);
   CHECK_OK(MatCreateSubMatrix(A, half, half, MAT_INITIAL_MATRIX, &B) || MatHCholSetTolerance(B, 1e-9));
-  CHECK_ERROR(B->ops->assemblyend(B, MAT_FINAL_ASSEMBLY), "cannot be compressed again");
+  CHECK_ERROR(((PetscErrorCode(*)(Mat, MatAssemblyType))(void (*)(void))OperationOf(B, MATOP_ASSEMBLY_END))(B, MAT_FINAL_ASSEMBLY),
+              "cannot be compressed again");
   CHECK_OK(MatDestroy(&B) || MatDestroy(&D) || ISDestroy(&beyond) || ISDestroy(&half));
 }
 

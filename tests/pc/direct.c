@@ -27,7 +27,7 @@ static void CheckWaysToPreonly(Mat A)
 }
 
 /* KSPMatSolve() does not tell the PC of its KSP. A PC that is applied by hand stays as it is. */
-static void CheckManyRightHandSides(Mat A)
+static void CheckManyRightHandSides(Mat A, PetscErrorCode (*solve)(KSP, Mat, Mat))
 {
   KSP       ksp = Solver(A, "");
   PetscInt  rows;
@@ -37,7 +37,7 @@ static void CheckManyRightHandSides(Mat A)
   CHECK_OK(MatGetLocalSize(A, &rows, NULL) || MatCreateDense(PETSC_COMM_WORLD, rows, PETSC_DECIDE, PETSC_DETERMINE, 5, NULL, &B));
   CHECK_OK(MatSetRandom(B, NULL) || MatDuplicate(B, MAT_DO_NOT_COPY_VALUES, &X) || KSPSetUp(ksp) || PCMatApply(PCOf(ksp), B, X));
   CHECK(Shows(ksp, "(adaptive)"), "the view");
-  CHECK_OK(KSPSetType(ksp, KSPPREONLY) || KSPSetNormType(ksp, KSP_NORM_NONE) || KSPMatSolve(ksp, B, X));
+  CHECK_OK(KSPSetType(ksp, KSPPREONLY) || KSPSetNormType(ksp, KSP_NORM_NONE) || solve(ksp, B, X));
   CHECK_OK(MatMatMult(A, X, MAT_INITIAL_MATRIX, PETSC_DEFAULT, &R) || MatAXPY(R, -1, B, SAME_NONZERO_PATTERN));
   CHECK_OK(MatNorm(R, NORM_FROBENIUS, &norm) || MatNorm(B, NORM_FROBENIUS, &size));
   CHECK_BELOW(norm / size, 1e-11);
@@ -100,7 +100,10 @@ int main(int argc, char **argv)
   Mat A = Diffusion(50, 1, 1e-3, EDGE_ABSORBING);
 
   CheckWaysToPreonly(A);
-  CheckManyRightHandSides(A);
+  CheckManyRightHandSides(A, KSPMatSolve);
+#if PETSC_VERSION_GE(3, 24, 0)
+  CheckManyRightHandSides(A, KSPMatSolveTranspose);
+#endif
   CHECK_OK(MatDestroy(&A));
   CheckNearlySymmetric();
   CheckShells();

@@ -20,7 +20,7 @@ static void CheckFailure(double nugget, double tolerance, double shift, const ch
 
   CHECK_OK(KSPSetErrorIfNotConverged(ksp, PETSC_TRUE));
   CHECK_ERROR(KSPSetUp(ksp), expected);
-  const char *failure = ((const HChol *)PCOf(ksp)->data)->failure;
+  const char *failure = HCholOf(PCOf(ksp))->failure;
 
   CHECK(!strstr(failure, wrong), "the PC says: %s", failure);
   CHECK_OK(KSPDestroy(&ksp) || MatDestroy(&A));
@@ -35,7 +35,7 @@ static Record CheckFactor(Covariance c, const char options[], int iterations)
   Mat L, U, product;
 
   CHECK_BELOW(Solve(ksp, 1e-6), iterations);
-  const Record record = ((const HChol *)PCOf(ksp)->data)->P.record;
+  const Record record = HCholOf(PCOf(ksp))->P.record;
 
   if (record.accuracy.dense) {
     CHECK_OK(PCHCholCreateFactors(PCOf(ksp), &L, &U) || MatCreateComposite(PETSC_COMM_WORLD, 2, (Mat[]){U, L}, &product));

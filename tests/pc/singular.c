@@ -49,11 +49,53 @@ static void CheckFoundNullVectors(void)
     CHECK_OK(MatScale(A, cases[k].size) || PetscPrintf(PETSC_COMM_WORLD, "case %d\n", (int)k));
     if (k == 3) A = Converted(A, MATDENSE);
     CheckUndeclared(A, "-ksp_type preonly");
-    if (cases[k].parts < 256) { /* more are not sought */
-      CheckUndeclared(A, "");
-      CheckUndeclared(A, "-ksp_type gmres");
-    }
+    CheckUndeclared(A, "");
+    CheckUndeclared(A, "-ksp_type gmres");
     CHECK_OK(MatDestroy(&A));
+  }
+}
+
+/* The curl-curl matrix of the edges of a square grid, whose null vectors are the gradients: one for each vertex, and all connected. */
+static Mat CurlCurl(PetscInt side)
+{
+  const PetscInt n = 2 * side * (side + 1);
+  PetscInt       first;
+  const PetscInt rows = UnevenRows(PETSC_COMM_WORLD, n, &first);
+  Mat            A;
+
+  CHECK_OK(MatCreateAIJ(PETSC_COMM_WORLD, rows, rows, n, n, 7, NULL, 7, NULL, &A));
+  for (PetscInt cell = 0; cell < side * side; cell++) {
+    const PetscInt left = n / 2 + cell + cell / side, edge[] = {cell, left + 1, cell + side, left};
+
+    for (int k = 0; k < 16; k++)
+      if (edge[k / 4] >= first && edge[k / 4] < first + rows)
+        CHECK_OK(MatSetValue(A, edge[k / 4], edge[k % 4], (k / 8 == k % 4 / 2 ? 1 : -1) * (1 + 0.1 * (double)(cell % 7)), ADD_VALUES));
+  }
+  return Assemble(A);
+}
+
+/* Beyond those that are kept as vectors, the PC is still an exact solver on the range. */
+static void CheckManyNullVectors(void)
+{
+  static const char *const options[]  = {"", "-ksp_type gmres", "-ksp_type minres", "-ksp_type preonly", "-pc_hchol_type inverse"};
+  Mat                      matrices[] = {Diffusion(3, 300, 0.01, EDGE_NATURAL), CurlCurl(20)};
+
+  for (int m = 0; m < 2; m++) {
+    for (int k = 0; k < 5; k++) {
+      KSP ksp = Solver(matrices[m], options[k]);
+
+      for (uint64_t seed = 1; seed <= 5; seed++) {
+        Vec b = RandomVector(matrices[m], 1), x = RandomVector(matrices[m], 2), y = RandomVector(matrices[m], seed);
+
+        CHECK_OK(MatMult(matrices[m], y, b) || KSPSolve(ksp, b, x) || MatMult(matrices[m], x, y));
+        CHECK(ReasonOf(ksp) > 0 && IterationsOf(ksp) <= 1, "%s after %d with \"%s\"", KSPConvergedReasons[ReasonOf(ksp)],
+              (int)IterationsOf(ksp), options[k]);
+        CHECK_BELOW(Distance(y, b), 1e-11);
+        CHECK_OK(VecDestroy(&b) || VecDestroy(&x) || VecDestroy(&y));
+      }
+      CHECK_OK(KSPDestroy(&ksp));
+    }
+    CHECK_OK(MatDestroy(&matrices[m]));
   }
 }
 
@@ -92,6 +134,27 @@ static void CheckHiddenInconsistency(void)
   CHECK_OK(VecAXPY(b, 1, load));
   CheckRefused(ksp, b, x, "a large fixed row");
   CHECK_OK(VecDestroy(&b) || VecDestroy(&x) || VecDestroy(&y) || VecDestroy(&load) || KSPDestroy(&ksp) || MatDestroy(&A));
+}
+
+/* Only another solver's inner one gets the least-squares solution, whatever a user calls one. Those of a SNES are indented too. */
+static void CheckPrefixes(void)
+{
+  static const struct {
+    const char *prefix;
+    PetscInt    indent;
+  } cases[] = {{"img_", 0},        {"coarse_model_", 0}, {"telescope_", 0},      {"mg_coarse_", 0},
+               {"img_coarse_", 1}, {"coarse_", 1},       {"redundant_model_", 1}};
+  Mat A     = Diffusion(6, 1, 1, EDGE_NATURAL);
+  Vec b = RandomVector(A, 1), x = RandomVector(A, 2);
+
+  for (size_t k = 0; k < PETSC_STATIC_ARRAY_LENGTH(cases); k++) {
+    KSP ksp = Solver(A, "-ksp_type preonly");
+
+    CHECK_OK(KSPSetOptionsPrefix(ksp, cases[k].prefix) || PetscObjectSetTabLevel((PetscObject)PCOf(ksp), cases[k].indent));
+    CheckRefused(ksp, b, x, cases[k].prefix);
+    CHECK_OK(KSPDestroy(&ksp));
+  }
+  CHECK_OK(VecDestroy(&b) || VecDestroy(&x) || MatDestroy(&A));
 }
 
 /* PETSc gives these inner solvers no null space. The pseudo-inverse from an SVD is the best that they can be.
@@ -142,7 +205,9 @@ int main(int argc, char **argv)
 
   CHECK_OK(PetscInitialize(&argc, &argv, NULL, NULL));
   CheckFoundNullVectors();
+  CheckManyNullVectors();
   CheckHiddenInconsistency();
+  CheckPrefixes();
   for (int k = 0; k < 3; k++) {
     CheckInnerSolvers(sizes[k], k == 1 ? -1e-11 : 0);
     CheckBorrowed(sizes[k]);

@@ -57,7 +57,10 @@ static void CheckAgainstLapack(Cloud cloud, KernelKind kind)
   CHECK_OK(MatDenseRestoreArray(D, &a) || PCHCholGetLogDeterminant(PCOf(fine), &value));
   CHECK_CLOSE(value, exact, 1e-8);
   CheckHalves(fine, A, 1e-8);
+  CHECK_OK(PCHCholSetTolerance(PCOf(coarse), HCholOf(PCOf(coarse))->P.record.accuracy.tolerance)); /* or L and U would be finer */
   CheckHalves(coarse, A, 1e-2);
+  CHECK(!TiledFactorIsTriangular(FactorOf(coarse)), "the factor has changed its shape");
+  CHECK_OK(PCHCholSetTolerance(PCOf(coarse), PETSC_DECIDE));
   CHECK_BELOW(Solve(fine, 1e-7), 2);
   CHECK_BELOW(Solve(coarse, 1e-7), SolveOnce(A, "-pc_hchol_shape triangular", 1e-7) + 4);
   CHECK_OK(PCHCholComputeLogDeterminant(PCOf(coarse), 1e-6, 0, &value, NULL));
@@ -137,7 +140,8 @@ static Figures FiguresOn(MPI_Comm comm, Points *points, const char options[])
   Figures   figures = {.iterations = (double)Solve(ksp, 1e-7)};
 
   CHECK(!TiledFactorIsTriangular(FactorOf(ksp)), "the factor of %d rows is triangular", (int)points->n);
-  CHECK_OK(MatHCholGetInfo(A, &matrix) || PCHCholGetInfo(PCOf(ksp), &factor) || PCHCholGetLogDeterminant(PCOf(ksp), &figures.logarithm));
+  CHECK_OK(MatHCholGetInfo(A, &matrix) || PCHCholGetInfo(PCOf(ksp), &factor));
+  figures.logarithm = HCholOf(PCOf(ksp))->P.log_determinant;
   CHECK_OK(VecNorm(y, NORM_2, &figures.norm) || VecDestroy(&y) || KSPDestroy(&ksp) || MatDestroy(&A));
   figures.matrix = matrix.bytes;
   figures.factor = factor.bytes;

@@ -3,6 +3,7 @@
 // RUN 3:
 #include "mat/kernel/covariance.h"
 #include "pc/exact.h"
+#include "pc/pcimpl.h"
 #include <hcholbem.h>
 
 static Mat Identity(Mat A)
@@ -51,8 +52,7 @@ static void CheckKernel(void)
 
   const PetscInt iterations = Solve(ksp, 1e-7);
 
-  CHECK_OK(PCHCholGetLogDeterminant(PCOf(ksp), &coarse));
-  CHECK(fabs(coarse / exact.log_determinant - 1) > 1e-5, "the coarse factor would do");
+  CHECK(fabs(HCholOf(PCOf(ksp))->P.log_determinant / exact.log_determinant - 1) > 1e-5, "the coarse factor would do");
   CheckDeterminant(PCOf(ksp), exact, PETSC_DEFAULT, 0);
   CHECK_BELOW(Solve(ksp, 1e-7), iterations - 2);
   CheckInverseDiagonal(PCOf(ksp), exact, PETSC_DEFAULT);
