@@ -38,8 +38,26 @@
 #define SINGLE_DIGITS     1e-6  /* of the distance from the origin: the height that seven digits can give a flat triangle */
 #define HANGING_HEIGHT    0.25  /* of a cell's height: a node further from an edge may belong to the far side of a sliver */
 #define DIAGONAL_TIE      0.999 /* a quadrilateral's second diagonal must be this much shorter, so that rounding decides no tie */
-#define MAX_MEND_ROUNDS   16    /* a round splits one edge of each cell, and real seams close in a few */
+#define MAX_MEND_ROUNDS   16    /* a round merges nodes or splits edges, and real seams close in a few */
 #define BOX_LEAF_SIZE     8     /* testing this many boxes costs about as much as another level of the tree */
+
+/* Curved seams. L is the length of a free edge. */
+#define CORNER_COSINE   0.17 /* a rim that turns by over 80 degrees has a corner, so that a square is not taken for a circle by itself */
+#define ABREAST_COSINE  0.7  /* two overlapping chords of a curve differ in direction by about half such a turn at most */
+#define FOLDED_COSINE   0.99 /* cells that leave a seam within 8 degrees of each other may be two close screens */
+#define ARC_SLACK       0.25 /* of an estimated offset from a chord: its error where the curvature varies */
+#define SEAM_NOISE      1e-3 /* of L: how far coordinates with few digits may put a node off its curve ... */
+#define NOISE_OF_SPREAD 20   /* ... but at most this times the gap between two estimates of its arc, which is none for an exact rim */
+#define NEARLY_COARSER  0.8  /* of the other side's length: an edge this long tests the seam too */
+#define LONGEST_ARC     2.5  /* of its chord: enough for a triangle in the ellipse where a slanted brace meets a column */
+#define SEAM_SNAP       0.05 /* of the least height of the cells at two nodes: they are merged, as a split would leave a sliver */
+#define HOLE_COSINE     0.7  /* an opening within 45 degrees of the cells on both its sides may be a missing facet, unless ... */
+#define ARC_MATCH_SHARE 0.05 /* ... its node misses the estimated arc by less than this share of its offset */
+#define LONG_SEAM_ENDS  12   /* ... or more ends of edges face each other than around one triangle: as many as around two */
+#define LONE_SAGITTA    0.21 /* of L: a quarter circle. A wider opening beside a single edge is a hole */
+#define FOLD_MARGIN     0.1  /* of a node's distance from the edge that it splits: a lower new cell is as good as folded */
+#define CREASE_COSINE   0.7  /* an edge between cells whose normals differ by more is a feature, and is not flipped */
+#define MAX_FLIP_DEPTH  32   /* rows of thin cells that one node of a seam may lie beyond */
 
 /* Holes, by the area of the patch that spans them over the area of their part. */
 #define SMALL_HOLE      0.01 /* it is closed: a lost facet, not a feature */

@@ -25,6 +25,12 @@ double Span(const Draft *d, int count, const int nodes[])
   return sqrt(square);
 }
 
+/* The least height of a triangle. */
+double CellHeight(const Draft *d, const DraftCell *cell)
+{
+  return Length(CellNormal(d, cell)) / Span(d, 3, cell->corner);
+}
+
 /* The widest gap beside a cell that is closed as a crack. */
 double CrackWidth(const Draft *d, const DraftCell *cell)
 {

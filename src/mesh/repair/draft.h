@@ -27,7 +27,7 @@ typedef struct {
   MeshDigits   digits;
   double       area, volume;
   struct {
-    int merged, unused, flat, repeated, hanging, parted;
+    int merged, unused, flat, repeated, hanging, stitched, parted; /* stitched: nodes of curved seams, inserted or moved */
   } repairs;
   int           arc_count;
   MeshArc      *arcs;
@@ -56,6 +56,20 @@ static inline int FacetNode(const Draft *d, int facet, int end)
 static inline int EdgesOfCell(const Draft *d)
 {
   return d->dim == 3 ? 3 : 1;
+}
+
+/* Where a point projects on the line through a and b: 0 at a, 1 at b. */
+static inline double PlaceAlong(Point point, Point a, Point b)
+{
+  const Point edge = Minus(b, a);
+
+  return Dot(Minus(point, a), edge) / Dot(edge, edge);
+}
+
+/* Its ends may coincide. */
+static inline double DistanceToSegment(Point point, Point a, Point b)
+{
+  return Distance(point, Between(a, b, fmin(fmax(PlaceAlong(point, a, b), 0), 1)));
 }
 
 /* Its length is dim - 1 times the cell's measure. */
@@ -103,6 +117,7 @@ typedef struct {
 
 PlaceText PlaceOf(const Draft *d, Point point); /* "(x, y, z)" in the user's coordinates */
 double    Span(const Draft *d, int count, const int nodes[]);
+double    CellHeight(const Draft *d, const DraftCell *cell);
 double    CrackWidth(const Draft *d, const DraftCell *cell);
 bool      IsFlat(const Draft *d, const DraftCell *cell);
 Status    CellTreeBuild(Job *job, const Draft *d, BoxTree *tree);

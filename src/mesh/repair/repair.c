@@ -14,14 +14,14 @@ static Status Step(Job *job, Draft *d, Status (*step)(Job *, Draft *))
 static Status Mend(Job *job, Draft *d)
 {
   for (int round = 0; round < MAX_MEND_ROUNDS; round++) {
-    const int merged = d->repairs.merged, hanging = d->repairs.hanging;
+    const int merged = d->repairs.merged, closed = d->repairs.hanging + d->repairs.stitched;
 
     TRY(Step(job, d, DropFlatCells));
     TRY(Step(job, d, DropRepeatedCells));
     TRY(Step(job, d, MergeRimNodes));
     if (d->repairs.merged > merged) continue;
     TRY(Step(job, d, SplitAtHangingNodes));
-    if (d->repairs.hanging == hanging) return STATUS_OK;
+    if (d->repairs.hanging + d->repairs.stitched == closed) return STATUS_OK;
   }
   return Refuse(job, "its seams cannot be closed near element %" PRId64 ", at %s", d->cells[d->cell_count - 1].tag,
                 PlaceOf(d, Position(d, d->cells[d->cell_count - 1].corner[0])).text);
@@ -52,6 +52,7 @@ Status DraftRepair(Job *job, Draft *d)
   NoteCount(&d->report, "Dropped %d repeated element%s", d->repairs.repeated);
   NoteCount(&d->report, d->dim == 3 ? "Dropped %d zero-area element%s" : "Dropped %d zero-length element%s", d->repairs.flat);
   NoteCount(&d->report, "Split triangles at %d hanging node%s", d->repairs.hanging);
+  NoteCount(&d->report, "Stitched curved seams at %d node%s that only one side had", d->repairs.stitched);
   NoteCount(&d->report, "Doubled %d node%s where parts touch at a point", d->repairs.parted);
   return STATUS_OK;
 }

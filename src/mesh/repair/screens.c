@@ -1,13 +1,6 @@
 /* The step that tells the user about the parts that stay open. */
 #include "mesh/repair/draft.h"
 
-static double DistanceToSegment(Point point, Point a, Point b)
-{
-  const Point edge = Minus(b, a);
-
-  return Distance(point, Between(a, b, fmin(fmax(Dot(Minus(point, a), edge) / Dot(edge, edge), 0), 1)));
-}
-
 /* Whether the middle of a free edge is close to a free edge of another part. */
 static bool FacesAnotherRim(const Draft *d, const BoxTree *rims, int facet)
 {

@@ -1,0 +1,207 @@
+#include "mesh/repair/chords.h"
+
+/* What continues a chord beyond one of its ends. */
+typedef struct {
+  int  facet;  /* the next chord along the rim, or -1 */
+  bool smooth; /* it follows without a corner */
+  bool tip;    /* the cells between the two span no more than a corner */
+  int  node;   /* its far end; at a corner that of the straightest edge, or -1 if none is straight enough */
+} Sequel;
+
+static Point Unit(Point a)
+{
+  const double length = Length(a);
+
+  return length > 0 ? Times(1 / length, a) : a;
+}
+
+static Point Across(const Chord *chord, Point a)
+{
+  return Along(a, -Dot(a, chord->direction), chord->direction);
+}
+
+static bool IsChord(const Draft *d, const int mate[], int facet)
+{
+  return mate[facet] == MATE_RIM && !MirrorHoldsEdge(d->plane, Position(d, FacetNode(d, facet, 0)), Position(d, FacetNode(d, facet, 1)));
+}
+
+/* Walks around the node through the cells on the chord's side, which need not be oriented alike. */
+static Sequel FindSequel(const Draft *d, const int mate[], const Chord *chord, int end)
+{
+  const int   node    = chord->node[end];
+  const Point forward = Times(end ? 1 : -1, chord->direction);
+  Sequel      sequel  = {.facet = -1, .tip = true, .node = -1};
+  double      best    = CORNER_COSINE;
+
+  for (int f = chord->facet; f >= 0; f = mate[f]) {
+    const bool   starts = FacetNode(d, f, 0) == node;
+    const int    far    = FacetNode(d, f, 2);
+    const double cosine = Dot(forward, Unit(Minus(Position(d, far), chord->at[end])));
+
+    f += (f + 1 + starts) % 3 - f % 3;
+    if (IsChord(d, mate, f)) sequel.facet = f;
+    if (sequel.facet >= 0 && cosine > CORNER_COSINE) return (Sequel){.facet = f, .smooth = true, .node = far};
+    sequel.tip = sequel.tip && cosine < CORNER_COSINE;
+    if (cosine <= best) continue;
+    best        = cosine;
+    sequel.node = far;
+  }
+  return sequel;
+}
+
+/* Inner edges show the curve only for a chord that has no neighbour on the rim, as beside a single hanging node. */
+static void EstimateArc(const Draft *d, const Sequel sequel[2], Chord *chord)
+{
+  bool known[2];
+
+  for (int end = 0; end < 2; end++) {
+    chord->ends[end]    = !sequel[end].smooth;
+    chord->tip[end]     = sequel[end].tip;
+    chord->clipped[end] = chord->ends[end] && MirrorHoldsEdge(d->plane, chord->at[end], chord->at[end]);
+    known[end]          = !chord->ends[end] || (!sequel[!end].smooth && sequel[end].node >= 0);
+    if (!known[end]) continue;
+    const Point far = Position(d, sequel[end].node), sine = Across(chord, Unit(Minus(chord->at[end], far)));
+
+    chord->turn[end]      = Times(asin(fmin(Length(sine), 1)), Unit(sine));
+    chord->curvature[end] = Times(2 / Distance(far, chord->at[!end]), sine);
+  }
+  for (int end = 0; end < 2; end++) {
+    if (known[end]) continue;
+    chord->turn[end]      = chord->turn[!end];
+    chord->curvature[end] = chord->curvature[!end];
+  }
+}
+
+static Chord ChordOfFacet(const Draft *d, int facet)
+{
+  Chord chord = {.facet = facet, .crack = CrackWidth(d, &d->cells[facet / 3])};
+
+  for (int end = 0; end < 2; end++) {
+    chord.node[end] = FacetNode(d, facet, end);
+    chord.at[end]   = Position(d, chord.node[end]);
+  }
+  chord.length    = Distance(chord.at[0], chord.at[1]);
+  chord.direction = Unit(Minus(chord.at[1], chord.at[0]));
+  chord.inward    = Unit(Across(&chord, Minus(Position(d, FacetNode(d, facet, 2)), chord.at[0])));
+  return chord;
+}
+
+Status FindChords(Job *job, const Draft *d, const int mate[], Chords *chords)
+{
+  int *number, *curve, count = 0;
+
+  *chords = (Chords){0};
+  for (int f = 0; f < 3 * d->cell_count; f++) count += IsChord(d, mate, f);
+  if (!count) return STATUS_OK;
+  SCRATCH(job, chords->items, count);
+  SCRATCH(job, curve, count);
+  SCRATCH(job, number, 3 * d->cell_count);
+  for (int f = 0; f < 3 * d->cell_count; f++) {
+    if (!IsChord(d, mate, f)) continue;
+    number[f] = curve[chords->count] = chords->count;
+    chords->items[chords->count++]   = ChordOfFacet(d, f);
+  }
+  for (int i = 0; i < count; i++) {
+    const Sequel sequel[2] = {FindSequel(d, mate, &chords->items[i], 0), FindSequel(d, mate, &chords->items[i], 1)};
+
+    EstimateArc(d, sequel, &chords->items[i]);
+    for (int end = 0; end < 2; end++) {
+      if (sequel[end].facet >= 0) chords->items[i].next[end] = &chords->items[number[sequel[end].facet]];
+      if (sequel[end].smooth) SetJoin(curve, i, number[sequel[end].facet]);
+    }
+  }
+  for (int i = 0; i < count; i++) chords->items[i].curve = SetFind(curve, i);
+  return STATUS_OK;
+}
+
+Point OffsetFromChord(const Chord *chord, Point point)
+{
+  return Across(chord, Minus(point, chord->at[0]));
+}
+
+/* (x - a) (b - x) along the chord from a to b. A parabola's offset is proportional to it. */
+static double Bubble(const Chord *chord, Point point)
+{
+  const double t = PlaceAlong(point, chord->at[0], chord->at[1]);
+
+  return fabs(t * (1 - t)) * PetscSqr(chord->length);
+}
+
+/* The offset from the chord, abreast of the point, of the circle that an end gives. */
+static Point OffsetOfCircle(const Chord *chord, int end, Point point)
+{
+  const double k = Length(chord->curvature[end]), t = PlaceAlong(point, chord->at[0], chord->at[1]);
+  const double here = 1 - PetscSqr(k * chord->length * (t - 0.5)), at_ends = 1 - PetscSqr(k * chord->length / 2);
+
+  return Times((t < 0 || t > 1 ? -1 : 1) * Bubble(chord, point) / (sqrt(fmax(here, 0)) + sqrt(fmax(at_ends, 0))), chord->curvature[end]);
+}
+
+/* From x to the triangle (0, a, b), which may be flat. All lie across the chord. */
+static double DistanceToSector(const Chord *chord, Point x, Point a, Point b)
+{
+  const Point  zero  = {0};
+  const double first = Dot(Cross(a, x), chord->direction), second = Dot(TriangleNormal(a, b, x), chord->direction);
+  const double third = Dot(Cross(x, b), chord->direction), whole = Length(Cross(a, b));
+
+  if (whole > NEGLIGIBLE * Length(a) * Length(b) && first * second > 0 && second * third > 0) return 0;
+  return fmin(fmin(DistanceToSegment(x, zero, a), DistanceToSegment(x, zero, b)), DistanceToSegment(x, a, b));
+}
+
+double DistanceToArc(const Chord *chord, Point point)
+{
+  return Distance(OffsetFromChord(chord, point), Between(OffsetOfCircle(chord, 0, point), OffsetOfCircle(chord, 1, point), 0.5));
+}
+
+/* A convex arc leaves the chord at no more than the angle to the next one. This is the height of the parabola that does. */
+static double GreatestSagitta(const Chord *chord)
+{
+  return fmax(Length(chord->turn[0]), Length(chord->turn[1])) * chord->length / 4;
+}
+
+/* A clipped chord does not return to its arc, and the one before it tells by how much. */
+static double Leeway(const Chord *chord)
+{
+  double leeway = chord->crack + SEAM_NOISE * chord->length + ARC_SLACK * GreatestSagitta(chord);
+
+  for (int end = 0; end < 2; end++) {
+    if (chord->clipped[end] && !chord->ends[!end]) leeway += GreatestSagitta(chord->next[!end]);
+  }
+  return leeway;
+}
+
+double ChordReach(const Chord *chord)
+{
+  return GreatestSagitta(chord) + Leeway(chord);
+}
+
+bool MayBeOnArc(const Chord *chord, Point point)
+{
+  const double scale = Bubble(chord, point) / chord->length;
+
+  return DistanceToSector(chord, OffsetFromChord(chord, point), Times(scale, chord->turn[0]), Times(scale, chord->turn[1])) <=
+         Leeway(chord);
+}
+
+/* How far rounding may have moved a node, if it explains this difference between two curvatures. */
+static double Noise(const Chord *chord, double difference)
+{
+  return fmin(NOISE_OF_SPREAD * difference * PetscSqr(chord->length) / 8, SEAM_NOISE * chord->length);
+}
+
+/* The two circles differ by noise and where the curvature varies, which gives room along their difference, and where the curve twists,
+   which gives room all round. So a plane curve gives none out of its plane. */
+bool IsOnArc(const Chord *chord, Point point, bool exactly)
+{
+  const Point  a = Times(1 + ARC_SLACK, OffsetOfCircle(chord, 0, point)), b = Times(1 + ARC_SLACK, OffsetOfCircle(chord, 1, point));
+  const Point  x = OffsetFromChord(chord, point), spread = Minus(chord->curvature[0], chord->curvature[1]);
+  const double distance = DistanceToSector(chord, x, a, b);
+
+  if (distance <= chord->crack || exactly) return distance <= chord->crack;
+  const double noise = Noise(chord, Length(spread));
+  const double twist = Length(Cross(Unit(chord->curvature[0]), Unit(chord->curvature[1])));
+  const Point  quiet = Along(x, -fmin(fmax(Dot(x, Unit(spread)), -noise), noise), Unit(spread));
+
+  return fmin(distance, DistanceToSector(chord, quiet, a, b)) <=
+         chord->crack + Noise(chord, twist * fmax(Length(chord->curvature[0]), Length(chord->curvature[1]))) +
+             twist * ARC_SLACK * fmax(Length(a), Length(b));
+}

@@ -1,0 +1,131 @@
+/* Finding curved seams: pairs of rims that are different polygons in one curve.
+
+   From each of its ends, a chord looks for the chord of another rim that runs abreast of it. That test is generous, since a coarse side
+   tells little of the curve. The two rims are then judged as a whole and strictly, by whether most nodes of the coarser lie on the arcs of
+   the finer. So a seam is not left half open where its curvature jumps, and a gap is told from a seam even if it is narrower than the
+   distance between a chord and its arc. */
+#include "mesh/repair/hanging.h"
+#include "mesh/repair/opposites.h"
+
+/* The ends of a chord that lie on the other's curve, less those that lie on none. */
+static int Votes(const Rims *r, const Chord *chord, const Chord *other)
+{
+  const Opposite *opposite = OppositesOf(r, chord);
+  int             votes    = 0;
+
+  if (chord->length < NEARLY_COARSER * other->length) return 0;
+  for (int end = 0; end < 2; end++) votes += opposite[end].chord && opposite[end].fits ? opposite[end].chord->curve == other->curve : -1;
+  return votes;
+}
+
+/* Whether a point is off the chord, and not merely across from one of its ends. */
+static bool ShowsCurve(const Chord *chord, Point x)
+{
+  const double along = PlaceAlong(x, chord->at[0], chord->at[1]), offset = Length(OffsetFromChord(chord, x));
+
+  return offset > chord->crack && fmin(fabs(along), fabs(1 - along)) * chord->length > offset;
+}
+
+/* What speaks for a pair of curves being a curved seam. */
+typedef struct {
+  int  votes, ends;
+  bool curved;  /* a node shows it, ... */
+  bool no_hole; /* ... and could not do so by chance, as the corner of a missing facet */
+} Evidence;
+
+static void AddEvidence(const Rims *r, const Chord *chord, int end, Evidence *evidence)
+{
+  const Chord *other = OppositesOf(r, chord)[end].chord;
+  const Point  x     = chord->at[end];
+
+  evidence->votes += Votes(r, chord, other) + Votes(r, other, chord);
+  evidence->ends++;
+  if (!ShowsCurve(other, x)) return;
+  evidence->curved = true;
+  evidence->no_hole |= !LeavesHole(chord, end, other) || DistanceToArc(other, x) <= ARC_MATCH_SHARE * Length(OffsetFromChord(other, x));
+}
+
+static bool IsSeam(const Evidence *e)
+{
+  return e->votes > 0 && e->curved && (e->no_hole || e->ends >= LONG_SEAM_ENDS);
+}
+
+/* Forgets the opposites in each pair of curves that is no curved seam. */
+static Status KeepSeams(Job *job, Rims *r)
+{
+  const int ends = 2 * r->chords.count;
+  int      *pairs, *seam;
+  Evidence *evidence;
+
+  SCRATCH(job, pairs, 2 * ends);
+  SCRATCH(job, evidence, ends);
+  for (int e = 0; e < ends; e++) {
+    pairs[2 * e]     = r->chords.items[e / 2].curve;
+    pairs[2 * e + 1] = r->opposite[e].chord ? r->opposite[e].chord->curve : pairs[2 * e];
+  }
+  TRY(MatchSets(job, ends, 2, pairs, &seam));
+  for (int e = 0; e < ends; e++) {
+    if (r->opposite[e].chord) AddEvidence(r, &r->chords.items[e / 2], e % 2, &evidence[seam[e]]);
+  }
+  for (int e = 0; e < ends; e++) {
+    if (!IsSeam(&evidence[seam[e]])) r->opposite[e].chord = NULL;
+  }
+  return STATUS_OK;
+}
+
+/* Of nodes a and b on two chords that become one, that stays which is in more planes, else at a corner, else would shrink its cell more. */
+static bool Stays(const Rims *r, int a, const Chord *of_a, int b, const Chord *of_b)
+{
+  const Draft *d      = r->d;
+  int          planes = 0;
+
+  for (int k = 0; k < 3; k++) planes += d->plane.parity[k] ? (d->nodes[a].x[k] == 0) - (d->nodes[b].x[k] == 0) : 0;
+  if (planes) return planes > 0;
+  if (r->nodes[a].ends != r->nodes[b].ends) return r->nodes[a].ends;
+  return Dot(Minus(Position(d, b), Position(d, a)), Along(of_a->inward, 1, of_b->inward)) > 0;
+}
+
+/* Moves the nodes that are nearly opposite each other to one place, for the next round to merge. */
+static Status SnapNodes(Job *job, const Rims *r)
+{
+  Draft *d = r->d;
+  int   *target;
+
+  SCRATCH(job, target, d->node_count);
+  for (int i = 0; i < d->node_count; i++) target[i] = i;
+  for (int e = 0; e < 2 * r->chords.count; e++) {
+    const Opposite *opposite = &r->opposite[e];
+
+    if (!opposite->chord || opposite->place == INSIDE) continue;
+    const int a = SetFind(target, r->chords.items[e / 2].node[e % 2]), b = SetFind(target, opposite->chord->node[opposite->place]);
+
+    if (Stays(r, a, &r->chords.items[e / 2], b, opposite->chord)) target[b] = a;
+    else target[a] = b;
+    d->repairs.stitched += a != b;
+  }
+  for (int i = 0; i < d->node_count; i++) memmove(d->nodes[i].x, d->nodes[SetFind(target, i)].x, sizeof(d->nodes[i].x));
+  return STATUS_OK;
+}
+
+Status FindSeamNodes(Job *job, Draft *d, const int mate[], HangingNodes *hanging)
+{
+  const int stitched = d->repairs.stitched;
+  Rims      r        = {.d = d};
+
+  *hanging = (HangingNodes){0};
+  TRY(FindChords(job, d, mate, &r.chords));
+  if (!r.chords.count) return STATUS_OK;
+  TRY(FindOpposites(job, &r));
+  TRY(KeepSeams(job, &r));
+  TRY(PairInscribedChords(job, &r));
+  TRY(SnapNodes(job, &r));
+  if (d->repairs.stitched > stitched) return STATUS_OK;
+  SCRATCH(job, hanging->items, 2 * r.chords.count);
+  for (int e = 0; e < 2 * r.chords.count; e++) {
+    const Chord *chord = &r.chords.items[e / 2], *other = r.opposite[e].chord;
+
+    if (!other || r.opposite[e].place != INSIDE) continue;
+    hanging->items[hanging->count++] = (HangingNode){other->facet, chord->node[e % 2], r.opposite[e].along};
+  }
+  return STATUS_OK;
+}
