@@ -3,6 +3,16 @@
 #include "distributed/agree.h"
 #include "mat/shellimpl.h"
 
+PetscErrorCode ShellLimitDefaultTolerance(Mat A, double tolerance)
+{
+  Shell *shell;
+
+  PetscFunctionBegin;
+  PetscCall(ShellGet(A, &shell));
+  shell->tolerance = PetscMin(shell->tolerance, tolerance);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode CompressSource(Shell *shell, const Demand *demand, double scale[])
 {
   MPI_Comm comm   = shell->layout->comm;

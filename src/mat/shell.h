@@ -64,6 +64,9 @@ typedef struct {
 PetscErrorCode ShellCreate(MPI_Comm comm, PetscInt rows, const ShellKind *kind, void *context, Supports supports, Constraints constraints,
                            Mat *A);
 
+/* Lowers the default tolerance of a new matrix to this, if it is larger. It does not count as given by the user. */
+PetscErrorCode ShellLimitDefaultTolerance(Mat A, double tolerance);
+
 /* An error if A is not of this kind. */
 PetscErrorCode ShellGetKindContext(Mat A, const ShellKind *kind, void **context);
 

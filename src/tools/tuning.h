@@ -6,11 +6,8 @@ static const double DEFAULT_RTOL = 1e-8;  /* a hundredth of the operator's toler
 static const double LEAST_GAIN   = 0.999; /* a true residual that falls by less than this factor has stalled */
 enum { MAX_STALLS = 10 };                 /* so many in a row mean that rounding holds it up; CG's residual can rise for a few steps */
 
-/* The relative error that the operator's tolerance may cause in a diagonal entry of the added mass. */
-static const double COMPRESSION_GOAL  = 1e-3;  /* which keeps the true one near 1e-4; above it, the operator is assembled again, for ... */
-static const double COMPRESSION_AIM   = 2e-4;  /* ... this one, as the entry itself was uncertain */
-static const double COMPRESSION_ALARM = 0.02;  /* a warning, where the tolerance is given or at its limit */
-static const double FINEST_TOLERANCE  = 1e-13; /* rounding allows no less */
+/* A warning, if the operator's tolerance may have changed a diagonal entry of the added mass by this share. */
+static const double COMPRESSION_ALARM = 0.02;
 
 /* The rank studies take the blocks of Faustmann, Melenk and Praetorius, so accurately that they have ranks left to cut. */
 static const double STUDY_ETA = 2, STUDY_TOLERANCE = 1e-10;

@@ -1,5 +1,6 @@
 #include "bem/operator/hypersingular.h"
 #include "bem/operator/assembly.h"
+#include "bem/operator/tolerance.h"
 #include "bem/space/file.h"
 #include "bem/tuning.h"
 
@@ -103,16 +104,19 @@ static PetscErrorCode CreateShell(Hypersingular *W, PetscInt rows, PetscReal alp
 static PetscErrorCode Create(HCholSurface surface, PetscInt degree, PetscReal alpha, bool bordered, Mat *A)
 {
   Hypersingular *W;
+  double         tolerance = 1;
 
   PetscFunctionBegin;
   PetscCheck(surface, PETSC_COMM_SELF, PETSC_ERR_ARG_NULL, "The surface is NULL");
   PetscCheck(A, surface->comm, PETSC_ERR_ARG_NULL, "The address of the matrix is NULL");
   PetscCall(PetscNew(&W));
-  const PetscErrorCode error = SpaceCreate(surface, degree, &W->space);
+  PetscErrorCode error = SpaceCreate(surface, degree, &W->space);
 
+  if (!error) error = ToleranceForShape(W->space, &tolerance);
   if (error) PetscCall(Destroy(W));
   PetscCall(error);
   PetscCall(CreateShell(W, PETSC_DECIDE, alpha, bordered, A));
+  PetscCall(ShellLimitDefaultTolerance(*A, tolerance));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -159,7 +163,7 @@ PetscErrorCode HypersingularCreateStored(Archive *archive, PetscInt rows, ShellS
 . A - the matrix, a `MATSHELL`
 
   Options Database Keys:
-+ -mat_hchol_tol <1e-6>     - the relative accuracy, quadrature included
++ -mat_hchol_tol <tol>      - the relative accuracy, quadrature included
 . -mat_hchol_eta <eta>      - the admissibility parameter
 - -mat_hchol_leaf_size <n>  - the largest cluster that is not split
 
@@ -167,6 +171,9 @@ PetscErrorCode HypersingularCreateStored(Archive *archive, PetscInt rows, ShellS
 
   Notes:
   Call `MatSetFromOptions()`, `MatAssemblyBegin()` and `MatAssemblyEnd()` next; the last one computes the entries.
+
+  The default tolerance is 1e-6, and smaller for thin or slender bodies and for walls that nearly touch, so that it changes an added mass by
+  less than about 0.1%. `MatHCholGetTolerance()` tells it from now on. One that you give is used as it is.
 
   The basis is nodal. B has a column for each closed component, which holds the integrals of its basis functions.
   On an open component the functions vanish at the rim.
@@ -196,7 +203,7 @@ PetscErrorCode MatCreateHypersingular(HCholSurface surface, PetscInt degree, Pet
   Level: intermediate
 
   Note:
-  The last rows belong to the multipliers, one for each closed component.
+  The last rows belong to the multipliers, one for each closed component. The default tolerance is that of `MatCreateHypersingular()`.
 
 .seealso: `MatCreateHypersingular()`
 @*/

@@ -1,7 +1,7 @@
 #include "bem/operator/impulse.h"
 #include "bem/operator/hypersingular.h"
 #include "bem/operator/nodal.h"
-#include "bem/tuning.h"
+#include "bem/operator/tolerance.h"
 
 /* The integrals of u n and of u x x n over a body, in the space's unit. */
 typedef struct {
@@ -97,9 +97,6 @@ PetscErrorCode ComputeImpulses(const Flux *flux, Vec density, PetscInt count, co
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* An error E of the matrix changes M_ii by phi^T E phi. The tolerance bounds E against the diagonal of W, which weighs phi^2 by the inverse
-   spacing of the nodes; and as the rows of E add up to zero, a smooth phi feels about the root of that. For a thin or slender body that
-   moves lengthwise, this is far above the tolerance times M_ii. */
 PetscErrorCode EstimateCompressionError(const Flux *flux, Vec density, double *error)
 {
   const Space *space = flux->parts.space;
@@ -110,15 +107,13 @@ PetscErrorCode EstimateCompressionError(const Flux *flux, Vec density, double *e
   PetscCall(MatHCholGetTolerance(flux->A, &tolerance));
   PetscCall(SampleDensity(space, density, &samples));
   for (size_t i = 0; i < samples.count; i++) {
-    const int    cell = SampleSite(&samples, i).cell;
-    const double area = PartOfCell(&flux->parts, cell)->area, size = space->dim == 3 ? sqrt(area) : area;
-    const double spacing = SpaceCell(space, cell).simplex.radius / space->element.shapes.degree;
+    const int  c    = SampleSite(&samples, i).cell;
+    const Cell cell = SpaceCell(space, c);
 
-    sum += SampleWeight(&samples, i) * PetscSqr(samples.value[i]) / sqrt(size * spacing);
+    sum += SampleWeight(&samples, i) * PetscSqr(samples.value[i]) * CompressionWeight(space, PartOfCell(&flux->parts, c), &cell);
   }
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &sum, 1, MPI_DOUBLE, MPI_SUM, space->surface->comm));
   PetscCall(SamplesDestroy(&samples));
-  *error = tolerance * sum * (space->dim == 3 ? COMPRESSION_FACTOR_3D * space->unit : COMPRESSION_FACTOR_2D) /
-           MirrorCopies(space->surface->plane);
+  *error = tolerance * sum * (space->dim == 3 ? space->unit : 1) / MirrorCopies(space->surface->plane);
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -55,19 +55,6 @@ static PetscErrorCode FindWalls(Walls *all, const double potential[])
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* How far a ray runs until it meets a cell; infinite if it misses. */
-static double RayDistance(const Cell *cell, Point from, Point direction)
-{
-  const double distance = Dot(cell->normal, Minus(cell->simplex.corner[0], from)) / Dot(cell->normal, direction);
-  const Point  offset   = Minus(Along(from, distance, direction), cell->simplex.corner[0]);
-  Point        gradient[2];
-
-  CellGradients(cell, gradient);
-  const double u = Dot(gradient[0], offset), v = Dot(gradient[1], offset);
-
-  return distance > 0 && u >= 0 && v >= 0 && u + v <= 1 ? distance : INFINITY;
-}
-
 /* Straight inward from a cell of an outermost wall, to that wall or to the first cavity. */
 static Sounding Sound(const Walls *all, int root, int start, int index)
 {
@@ -77,7 +64,7 @@ static Sounding Sound(const Walls *all, int root, int start, int index)
 
   for (int k = root; k >= 0; k = all->walls[k].sibling)
     for (int c = all->parts.part[k].first; c >= 0; c = all->parts.next[c])
-      if (c != start) chord = Min(RayDistance(&cells[c], from, inward), chord);
+      if (c != start) chord = Min(CellRayDistance(&cells[c], from, inward), chord);
   if (chord == INFINITY) chord = PETSC_SQRT_MACHINE_EPSILON * cells[start].simplex.radius; /* it slipped between two cells */
   Sounding sounding = {Along(from, chord / 2, inward), chord / 2};
 

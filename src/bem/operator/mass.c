@@ -178,8 +178,8 @@ static PetscErrorCode ComputeMatrix(const MotionList *list, const Vec densities[
   An entry is infinite if both motions displace fluid that has nowhere to go: in a cavity, or in two dimensions, where a hull heaves in a
   wall. If only one motion compresses a cavity, the entry is NaN.
 
-  `errors` is proportional to the tolerance, and says nothing about the mesh. On a thin body that moves edgewise it can exceed the entry:
-  then assemble again, with a tolerance that is smaller in proportion.
+  `errors` is proportional to the tolerance, and says nothing about the mesh. The default tolerance keeps it to about 0.1% of the entry
+  of a translation. With a coarser one, it can exceed the entry of a thin body that moves edgewise.
 
 .seealso: `MatHypersingularAssembleMotion()`, `MatHypersingularGetBodyInfo()`, `MatHCholSetTolerance()`
 @*/

@@ -111,12 +111,19 @@ static void NumberBodies(SurfaceParts *parts)
   }
 }
 
-PetscErrorCode PartsCreate(const Space *space, SurfaceParts *parts)
+PetscErrorCode PartsMeasure(const Space *space, SurfaceParts *parts)
 {
   PetscFunctionBegin;
   *parts = (SurfaceParts){.space = space, .count = space->surface->component_count};
   PetscCall(PetscMalloc2(parts->count, &parts->part, space->cell_count, &parts->next));
   Measure(parts);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode PartsCreate(const Space *space, SurfaceParts *parts)
+{
+  PetscFunctionBegin;
+  PetscCall(PartsMeasure(space, parts));
   Nest(parts);
   NumberBodies(parts);
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -22,6 +22,7 @@ typedef struct {
 } SurfaceParts;
 
 PetscErrorCode PartsCreate(const Space *space, SurfaceParts *parts);
+PetscErrorCode PartsMeasure(const Space *space, SurfaceParts *parts); /* the same without parents, solids, fluids and bodies */
 PetscErrorCode PartsDestroy(SurfaceParts *parts);
 
 static inline const SurfacePart *PartOfCell(const SurfaceParts *parts, int cell)

@@ -29,3 +29,15 @@ void CellGradients(const Cell *cell, Point gradient[2])
     gradient[1] = Times(0.5 / cell->measure, Cross(cell->normal, SimplexEdge(S, 1)));
   }
 }
+
+double CellRayDistance(const Cell *cell, Point from, Point direction)
+{
+  const double distance = Dot(cell->normal, Minus(cell->simplex.corner[0], from)) / Dot(cell->normal, direction);
+  const Point  offset   = Minus(Along(from, distance, direction), cell->simplex.corner[0]);
+  Point        gradient[2];
+
+  CellGradients(cell, gradient);
+  const double u = Dot(gradient[0], offset), v = Dot(gradient[1], offset);
+
+  return distance > 0 && u >= 0 && v >= 0 && u + v <= 1 ? distance : INFINITY;
+}

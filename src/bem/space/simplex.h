@@ -64,3 +64,6 @@ double SimplexDistance(const Simplex *S, Point x);
 
 /* The surface gradients of u and v. */
 void CellGradients(const Cell *cell, Point gradient[2]);
+
+/* How far a ray runs until it meets a cell; infinite if it misses. */
+double CellRayDistance(const Cell *cell, Point from, Point direction);

@@ -32,4 +32,7 @@ typedef struct {
 /* adapt.c. The next one on the way to an error of `goal`, which may be 0. The caller destroys its surface. */
 PetscErrorCode DiscretizationImprove(Discretization, const Estimate *, PetscReal goal, PetscInt highest_degree, Discretization *next);
 PetscErrorCode DiscretizationRemesh(const BemProblem *, PetscReal goal, HCholSurface *);
+
+/* Scales the tolerance that the library has chosen for a new matrix to a goal, which may be 0. MatSetFromOptions() comes after it. */
+PetscErrorCode AccuracyTightenOperator(Mat, PetscReal goal);
 PetscErrorCode AccuracySetFromOptions(const char help[], PetscReal *goal);

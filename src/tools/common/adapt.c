@@ -78,3 +78,13 @@ PetscErrorCode DiscretizationRemesh(const BemProblem *problem, PetscReal goal, H
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
+
+PetscErrorCode AccuracyTightenOperator(Mat A, PetscReal goal)
+{
+  PetscReal tolerance;
+
+  PetscFunctionBeginUser;
+  PetscCall(MatHCholGetTolerance(A, &tolerance));
+  if (goal > 0 && goal < USUAL_ACCURACY) PetscCall(MatHCholSetTolerance(A, PetscMax(tolerance * goal / USUAL_ACCURACY, LEAST_TOLERANCE)));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

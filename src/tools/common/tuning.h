@@ -8,9 +8,9 @@ static const double ROTATION_FLOOR    = 0.05;  /* a disc has 0.13 about a diamet
 enum { MOTIONS_AT_ONCE = 6 };                  /* each needs an indicator for every cell */
 
 /* -accuracy */
-static const double FINEST_ACCURACY          = 1e-9; /* the operator's tolerance cannot follow further */
-static const double TOLERANCE_PER_ACCURACY   = 1e-3; /* on a graded mesh the operator's errors reach the result some ten times enlarged */
-static const double USUAL_OPERATOR_TOLERANCE = 1e-6; /* is never loosened */
+static const double FINEST_ACCURACY = 1e-9; /* the operator's tolerance cannot follow further */
+static const double USUAL_ACCURACY = 1e-3; /* what the library's tolerance serves, also on a graded mesh; a finer goal scales it down */
+static const double LEAST_TOLERANCE = 1e-13; /* rounding allows no less */
 static const double ACCURACY_AIM             = 0.8;  /* of the goal: to miss it narrowly costs a whole step */
 static const double SPLIT_GAIN               = 0.55,
                     SPLIT_GAIN_CURVED =
@@ -32,4 +32,4 @@ static const double STALLED_SHARE = 0.9; /* ... leave this share of the error ha
 
 /* The study of the added mass */
 enum { MASS_STUDY_UNKNOWNS = 20000 };                                        /* some seconds for each series */
-static const double MASS_STUDY_ACCURACY = 1e-6, MASS_STUDY_TOLERANCE = 1e-9; /* the operator's, which then never shows */
+static const double MASS_STUDY_ACCURACY = 1e-6; /* the operator's tolerance serves this, and then never shows */

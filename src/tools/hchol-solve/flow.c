@@ -1,5 +1,6 @@
 /* The computation: a solve for each motion, and their added mass. */
 #include "flow.h"
+#include "../common/accuracy.h"
 #include <sys/resource.h>
 
 /* The seconds since the last call on this clock. */
@@ -11,15 +12,15 @@ static PetscLogDouble Lap(PetscLogDouble *clock)
   return *clock - before;
 }
 
-static PetscErrorCode Assemble(Flow *flow, HCholSurface surface)
+static PetscErrorCode Assemble(Flow *flow, HCholSurface surface, PetscReal goal)
 {
   const BemProblem *problem = &flow->request.problem;
 
   PetscFunctionBeginUser;
   PetscCall(ProblemCreateMatrix(problem, surface, &flow->A));
   PetscCall(ProblemCountUnknowns(problem, surface, flow->A, &flow->unknowns));
-  if (!flow->motions) PetscCall(FlowListMotions(flow));
-  if (flow->tolerance != PETSC_DECIDE) PetscCall(MatHCholSetTolerance(flow->A, flow->tolerance));
+  PetscCall(FlowListMotions(flow));
+  PetscCall(AccuracyTightenOperator(flow->A, goal));
   PetscCall(MatSetFromOptions(flow->A));
   PetscCall(MatHCholGetTolerance(flow->A, &flow->tolerance));
   PetscCall(SolverCreate(flow->A, problem->formulation, &flow->solver));
@@ -64,53 +65,24 @@ static PetscErrorCode ComputeMass(Flow *flow)
   PetscCall(PetscMalloc1((size_t)n * (size_t)n, &flow->mass));
   PetscCall(PetscMalloc1(n, &errors));
   PetscCall(MatHypersingularComputeAddedMass(flow->A, n, flow->motions, flow->density, flow->mass, errors));
-  flow->compression_error = 0;
   for (PetscInt i = 0; i < n; i++)
     if (errors[i] > 0) flow->compression_error = PetscMax(flow->compression_error, errors[i] / fabs(FlowMass(flow, i, i)));
   PetscCall(PetscFree(errors));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Frees what depends on the tolerance. */
-static PetscErrorCode Reset(Flow *flow)
-{
-  PetscFunctionBeginUser;
-  for (PetscInt i = 0; flow->density && i < flow->motion_count; i++) PetscCall(VecDestroy(&flow->density[i]));
-  PetscCall(PetscFree2(flow->density, flow->outcome));
-  PetscCall(PetscFree(flow->mass));
-  if (flow->solver.ksp) PetscCall(SolverDestroy(&flow->solver));
-  PetscCall(MatDestroy(&flow->A));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-static PetscErrorCode Attempt(Flow *flow, HCholSurface surface)
+static PetscErrorCode Compute(Flow *flow, HCholSurface surface, PetscReal goal)
 {
   PetscLogDouble clock = MPI_Wtime();
 
   PetscFunctionBeginUser;
-  PetscCall(Reset(flow));
-  PetscCall(Assemble(flow, surface));
-  flow->seconds.assemble += Lap(&clock);
+  PetscCall(Assemble(flow, surface, goal));
+  flow->seconds.assemble = Lap(&clock);
   PetscCall(KSPSetUp(flow->solver.ksp));
-  flow->seconds.factor += Lap(&clock);
+  flow->seconds.factor = Lap(&clock);
   PetscCall(SolveMotions(flow));
   PetscCall(ComputeMass(flow));
-  flow->seconds.solve += Lap(&clock);
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-/* An entry that errors have inflated makes them look smaller, so this can take more than one further attempt. */
-static PetscErrorCode SolveTightly(Flow *flow, HCholSurface surface)
-{
-  PetscBool given;
-
-  PetscFunctionBeginUser;
-  PetscCall(PetscOptionsHasName(NULL, NULL, "-mat_hchol_tol", &given));
-  PetscCall(Attempt(flow, surface));
-  while (!given && flow->tolerance > FINEST_TOLERANCE && flow->compression_error > COMPRESSION_GOAL) {
-    flow->tolerance = PetscMax(flow->tolerance * COMPRESSION_AIM / flow->compression_error, FINEST_TOLERANCE);
-    PetscCall(Attempt(flow, surface));
-  }
+  flow->seconds.solve = Lap(&clock);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -159,12 +131,12 @@ static PetscErrorCode MeasureMemory(Flow *flow)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode FlowSolve(const FlowRequest *request, HCholSurface surface, PetscInt degree, PetscReal tolerance, Flow *flow)
+PetscErrorCode FlowSolve(const FlowRequest *request, HCholSurface surface, PetscInt degree, PetscReal goal, Flow *flow)
 {
   const char *notes, *units;
 
   PetscFunctionBeginUser;
-  *flow                        = (Flow){.request = *request, .copies = 1, .tolerance = tolerance};
+  *flow                        = (Flow){.request = *request, .copies = 1};
   flow->request.problem.degree = degree;
   for (int axis = 0; axis < 3; axis++) flow->copies *= request->problem.plane[axis].type == HCHOL_PLANE_NONE ? 1 : 2;
   PetscCall(HCholSurfaceGetInfoWithoutImage(surface, &flow->surface));
@@ -172,7 +144,7 @@ PetscErrorCode FlowSolve(const FlowRequest *request, HCholSurface surface, Petsc
   PetscCall(PetscStrallocpy(notes, &flow->notes));
   PetscCall(HCholSurfaceGetUnits(surface, &units));
   PetscCall(PetscStrallocpy(units, &flow->units));
-  PetscCall(SolveTightly(flow, surface));
+  PetscCall(Compute(flow, surface, goal));
   PetscCall(GatherMultipliers(flow));
   PetscCall(MeasureMemory(flow));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -181,7 +153,11 @@ PetscErrorCode FlowSolve(const FlowRequest *request, HCholSurface surface, Petsc
 PetscErrorCode FlowDestroy(Flow *flow)
 {
   PetscFunctionBeginUser;
-  PetscCall(Reset(flow));
+  for (PetscInt i = 0; flow->density && i < flow->motion_count; i++) PetscCall(VecDestroy(&flow->density[i]));
+  PetscCall(PetscFree2(flow->density, flow->outcome));
+  PetscCall(PetscFree(flow->mass));
+  if (flow->solver.ksp) PetscCall(SolverDestroy(&flow->solver));
+  PetscCall(MatDestroy(&flow->A));
   PetscCall(PetscFree2(flow->bodies, flow->motions));
   PetscCall(PetscFree(flow->multipliers));
   PetscCall(PetscFree(flow->notes));

@@ -53,7 +53,6 @@ typedef struct {
 
 MotionName FlowNameMotion(const Flow *, PetscInt motion); /* as in "the rotation about x for body 2" */
 
-/* flow.c. The operator's tolerance, which may be PETSC_DECIDE, is tightened as the smallest diagonal entry needs; -mat_hchol_tol overrides
-   it. Nothing is printed. The flow must be destroyed after a failure too. */
-PetscErrorCode FlowSolve(const FlowRequest *, HCholSurface, PetscInt degree, PetscReal tolerance, Flow *);
+/* flow.c. `goal` is that of -accuracy, or 0. Nothing is printed. The flow must be destroyed after a failure too. */
+PetscErrorCode FlowSolve(const FlowRequest *, HCholSurface, PetscInt degree, PetscReal goal, Flow *);
 PetscErrorCode FlowDestroy(Flow *);

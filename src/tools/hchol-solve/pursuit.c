@@ -46,13 +46,13 @@ static PetscErrorCode RecordStep(Pursuit *pursuit, PetscLogDouble seconds)
 }
 
 /* The new flow takes the place of the last only once it is complete. */
-static PetscErrorCode TakeStep(const FlowRequest *request, Discretization on, PetscReal tolerance, Pursuit *pursuit)
+static PetscErrorCode TakeStep(const FlowRequest *request, Discretization on, Pursuit *pursuit)
 {
   const PetscLogDouble start = MPI_Wtime();
   Flow *const last = pursuit->flow, *const flow = &pursuit->flows[last == pursuit->flows];
   Estimate estimate = {0};
   PetscFunctionBeginUser;
-  PetscErrorCode       error  = FlowSolve(request, on.surface, on.degree, tolerance, flow);
+  PetscErrorCode       error  = FlowSolve(request, on.surface, on.degree, pursuit->request.goal, flow);
   const PetscLogDouble solved = MPI_Wtime();
 
   if (!error && pursuit->request.estimate) error = FlowEstimate(flow, on.surface, &estimate);
@@ -99,13 +99,6 @@ static PetscErrorCode PredictMegabytes(const Flow *flow, Discretization now, Dis
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* A thin body may need a tighter one than the goal alone calls for. */
-static PetscReal NextTolerance(const Flow *flow, PetscReal goal)
-{
-  return flow->compression_error > goal / 2 ? PetscMax(flow->tolerance * goal / 4 / flow->compression_error, FINEST_TOLERANCE)
-                                            : flow->tolerance;
-}
-
 static PetscErrorCode Advance(const FlowRequest *request, Discretization *now, Pursuit *pursuit)
 {
   const PetscReal goal = pursuit->request.goal, limit = pursuit->request.megabytes;
@@ -124,7 +117,7 @@ static PetscErrorCode Advance(const FlowRequest *request, Discretization *now, P
   PetscCall(HCholSurfaceDestroy(&now->surface));
   *now = next;
   if (limit > 0 && megabytes > limit) pursuit->ending = ENDING_NO_MEMORY;
-  else PetscCall(TakeStep(request, next, NextTolerance(pursuit->flow, goal), pursuit));
+  else PetscCall(TakeStep(request, next, pursuit));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -140,14 +133,14 @@ static PetscBool HasStalled(const Pursuit *pursuit)
 PetscErrorCode PursuitRun(const FlowRequest *request, const AccuracyRequest *accuracy, Pursuit *pursuit)
 {
   const PetscLogDouble start = MPI_Wtime();
-  const PetscReal      goal = accuracy->goal, tolerance = TOLERANCE_PER_ACCURACY * goal;
+  const PetscReal      goal = accuracy->goal;
   Discretization       now = {.degree = request->problem.degree};
 
   PetscFunctionBeginUser;
   *pursuit = (Pursuit){.request = *accuracy};
   PetscCall(ProblemLoadSurface(&request->problem, &now.surface));
   if (goal > 0) PetscCall(DiscretizationRemesh(&request->problem, goal, &now.surface));
-  PetscCall(TakeStep(request, now, goal > 0 && tolerance < USUAL_OPERATOR_TOLERANCE ? tolerance : PETSC_DECIDE, pursuit));
+  PetscCall(TakeStep(request, now, pursuit));
   while (goal > 0 && pursuit->estimate.error > goal && pursuit->ending == ENDING_DONE) {
     if (HasStalled(pursuit)) pursuit->ending = ENDING_STALLED;
     const PetscErrorCode error = pursuit->ending == ENDING_DONE ? Advance(request, &now, pursuit) : PETSC_SUCCESS;

@@ -49,7 +49,7 @@ static PetscErrorCode Measure(const BemProblem *problem, HCholSurface surface, M
   *sample = (MassSample){.cells = info.cells};
   PetscCall(ProblemCreateMatrix(problem, surface, &A));
   PetscCall(ProblemCountUnknowns(problem, surface, A, &sample->unknowns));
-  PetscCall(MatHCholSetTolerance(A, MASS_STUDY_TOLERANCE));
+  PetscCall(AccuracyTightenOperator(A, MASS_STUDY_ACCURACY));
   PetscCall(MatSetFromOptions(A));
   PetscCall(SolverCreate(A, problem->formulation, &solver));
   PetscCall(MatAssemblyBegin(A, MAT_FINAL_ASSEMBLY));
