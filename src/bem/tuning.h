@@ -116,11 +116,15 @@ static const double LEAST_EXCESS = 1e-3;
 static const double COMPRESSION_FACTOR_2D = 3, COMPRESSION_FACTOR_3D = 0.5;
 
 /* The tolerance that a shape gets */
-static const double COMPRESSION_GOAL = 1e-3;  /* for that estimate, relative to the result, which keeps the true error near 1e-4 */
-static const double FINEST_TOLERANCE = 1e-13; /* rounding allows no less */
+static const double COMPRESSION_GOAL = 1e-3; /* for that estimate, relative to the result, which keeps the true error near 1e-4 */
+/* Rounding allows no less. In space the rules for close pairs cost ten times as much beyond it. */
+static const double FINEST_TOLERANCE_2D = 1e-15, FINEST_TOLERANCE_3D = 1e-13;
 /* Between close walls the estimate is this much too high for the density, as the errors of the two walls are nearly alike. */
 static const double CLEARANCE_FACTOR = 0.1;
-enum { CLEARANCE_GAUGES = 64 }; /* they find a fin with a few per cent of the area, in a thousandth of the assembly's time */
+enum { CLEARANCE_GAUGES = 64 }; /* they find a fin with a few per cent of the area, in under 1% of the assembly's time */
+
+/* phi . residual over phi . load. A density with more is no solution for the matrix as it is now, and is not corrected. */
+static const double LARGEST_SOLVE_DEFECT = 1e-3;
 
 /* The constant of a body's potential comes from points deep in its solid, where the errors of the discretization have evened out. */
 enum { PROBE_CANDIDATES = 64 };         /* chords through a body, of which the longest serve */

@@ -13,6 +13,16 @@ PetscErrorCode ShellLimitDefaultTolerance(Mat A, double tolerance)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+PetscErrorCode ShellIsAsAssembled(Mat A, bool *unchanged)
+{
+  Shell *shell;
+
+  PetscFunctionBegin;
+  PetscCall(ShellGet(A, &shell));
+  *unchanged = shell->H && shell->plain && shell->factor == 1;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode CompressSource(Shell *shell, const Demand *demand, double scale[])
 {
   MPI_Comm comm   = shell->layout->comm;

@@ -67,6 +67,9 @@ PetscErrorCode ShellCreate(MPI_Comm comm, PetscInt rows, const ShellKind *kind, 
 /* Lowers the default tolerance of a new matrix to this, if it is larger. It does not count as given by the user. */
 PetscErrorCode ShellLimitDefaultTolerance(Mat A, double tolerance);
 
+/* Whether A is assembled, and has not been shifted, added to or scaled by a number since. */
+PetscErrorCode ShellIsAsAssembled(Mat A, bool *unchanged);
+
 /* An error if A is not of this kind. */
 PetscErrorCode ShellGetKindContext(Mat A, const ShellKind *kind, void **context);
 

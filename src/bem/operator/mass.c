@@ -8,6 +8,7 @@
 /* What was found out about a motion. */
 typedef struct {
   bool     linear, has_sources; /* once it is reduced */
+  bool     translates;          /* it is linear as it was given, and has no sources */
   bool     slides;              /* it is a translation with a finite added mass */
   double  *excess;
   int      terms; /* the translations that were taken out of it */
@@ -65,7 +66,8 @@ static PetscErrorCode Survey(const MotionList *list, PetscInt i, Vec density, Pe
 
   PetscCall(PetscArraycpy(kind->excess, flux.excess, list->fluids));
   if (space->dim == 3) kind->excess[0] = 0; /* space takes up any flux at a finite cost */
-  kind->slides = !turns && flux.size > 0;
+  kind->translates = MotionIsLinear(&flux) && !flux.has_sources;
+  kind->slides     = !turns && flux.size > 0;
   for (int k = 0; k < list->fluids; k++) kind->slides = kind->slides && !Blocked(kind, k);
   if (error) PetscCall(EstimateCompressionError(&flux, density, error));
   PetscCall(FluxDestroy(&flux));
@@ -90,6 +92,33 @@ static PetscErrorCode ComputeRow(const MotionList *list, PetscInt i, const Vec d
 
   PetscCall(VecDestroy(&density));
   PetscCall(FluxDestroy(&flux));
+  PetscCall(error);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The entry of two translations is phi_i . b_j less a volume, so on a thin body it magnifies what a solve has left. Adding phi_j . r_i, for
+   the residual r_i, leaves only the product of the two solves' errors. */
+static PetscErrorCode CorrectRow(const MotionList *list, PetscInt i, const Vec densities[], double row[])
+{
+  Vec    load, residual;
+  double energy, defect;
+
+  PetscFunctionBegin;
+  PetscCall(VecDuplicate(densities[i], &load));
+  PetscCall(VecDuplicate(densities[i], &residual));
+  PetscErrorCode error = MatHypersingularAssembleMotion(list->A, &list->reduced[i], load);
+
+  if (!error) error = MatResidual(list->A, load, densities[i], residual);
+  if (!error) error = VecDot(densities[i], load, &energy);
+  if (!error) error = VecDot(densities[i], residual, &defect);
+  for (PetscInt j = 0; !error && fabs(defect) <= LARGEST_SOLVE_DEFECT * energy && j < list->count; j++) {
+    double product = 0;
+
+    if (list->kinds[j].translates) error = VecDot(densities[j], residual, &product);
+    row[j] += product / MirrorCopies(list->space->surface->plane);
+  }
+  PetscCall(VecDestroy(&load));
+  PetscCall(VecDestroy(&residual));
   PetscCall(error);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -141,10 +170,14 @@ static double Unbounded(int fluids, const MotionKind *i, const MotionKind *j, do
 static PetscErrorCode ComputeMatrix(const MotionList *list, const Vec densities[], PetscReal mass[], PetscReal errors[])
 {
   const size_t n = (size_t)list->count;
+  bool         has_entries;
 
   PetscFunctionBegin;
+  PetscCall(ShellIsAsAssembled(list->A, &has_entries));
   for (PetscInt i = 0; i < list->count; i++) PetscCall(Survey(list, i, densities[i], errors ? &errors[i] : NULL));
   for (PetscInt i = 0; i < list->count; i++) PetscCall(ComputeRow(list, i, densities, mass + (size_t)i * n));
+  for (PetscInt i = 0; i < list->count; i++)
+    if (has_entries && list->kinds[i].translates) PetscCall(CorrectRow(list, i, densities, mass + (size_t)i * n));
   Reconcile(list, mass);
   Restore(list, mass);
   for (size_t i = 0; i < n; i++)
@@ -174,6 +207,9 @@ static PetscErrorCode ComputeMatrix(const MotionList *list, const Vec densities[
   Beside a wall or a free surface the result is that of the real body. Each rotation costs a `MatHypersingularComputeTrace()`, and so does a
   translation of a hull that differs from that of its image. List the translations first: a rotation's entries then change with its centre
   exactly as they should.
+
+  If the matrix is assembled, the entries of translations are corrected by the residuals of the densities, so that the error of a solve
+  counts only by its square.
 
   An entry is infinite if both motions displace fluid that has nowhere to go: in a cavity, or in two dimensions, where a hull heaves in a
   wall. If only one motion compresses a cavity, the entry is NaN.

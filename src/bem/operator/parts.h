@@ -35,5 +35,11 @@ static inline int CopyOfCell(const Space *space, int cell)
   return MirrorCopy(space->surface->plane, SpaceCell(space, cell).simplex.center);
 }
 
+/* Of the simplex between a cell and a point; negative if the cell faces the point. */
+static inline double ConeVolume(const Cell *cell, Point apex)
+{
+  return cell->measure * Dot(cell->normal, Minus(cell->simplex.center, apex)) / cell->simplex.corners;
+}
+
 /* The points of this sequence spread evenly over a cell, and no symmetry of the mesh lines them up with an edge. */
 Point GenericPoint(const Cell *cell, int index);

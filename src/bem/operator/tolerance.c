@@ -147,8 +147,9 @@ PetscErrorCode ToleranceForShape(const Space *space, double *tolerance)
 
   PetscFunctionBegin;
   PetscCall(PartsMeasure(space, &parts));
-  const double needed = PetscClipInterval(COMPRESSION_GOAL / Sensitivity(&parts), FINEST_TOLERANCE, 1);
-  const double scale  = pow(10, ceil(-log10(needed)));
+  const double needed =
+      PetscClipInterval(COMPRESSION_GOAL / Sensitivity(&parts), space->dim == 3 ? FINEST_TOLERANCE_3D : FINEST_TOLERANCE_2D, 1);
+  const double scale = pow(10, ceil(-log10(needed)));
 
   PetscCall(PartsDestroy(&parts));
   *tolerance = round(needed * scale) / scale; /* one digit, which can be typed again */

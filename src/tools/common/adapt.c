@@ -85,6 +85,8 @@ PetscErrorCode AccuracyTightenOperator(Mat A, PetscReal goal)
 
   PetscFunctionBeginUser;
   PetscCall(MatHCholGetTolerance(A, &tolerance));
-  if (goal > 0 && goal < USUAL_ACCURACY) PetscCall(MatHCholSetTolerance(A, PetscMax(tolerance * goal / USUAL_ACCURACY, LEAST_TOLERANCE)));
+  const PetscReal tighter = PetscMax(tolerance * goal / USUAL_ACCURACY, LEAST_TOLERANCE);
+
+  if (goal > 0 && tighter < tolerance) PetscCall(MatHCholSetTolerance(A, tighter));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -8,11 +8,11 @@ static const double ROTATION_FLOOR    = 0.05;  /* a disc has 0.13 about a diamet
 enum { MOTIONS_AT_ONCE = 6 };                  /* each needs an indicator for every cell */
 
 /* -accuracy */
-static const double FINEST_ACCURACY = 1e-9; /* the operator's tolerance cannot follow further */
-static const double USUAL_ACCURACY = 1e-3; /* what the library's tolerance serves, also on a graded mesh; a finer goal scales it down */
-static const double LEAST_TOLERANCE = 1e-13; /* rounding allows no less */
-static const double ACCURACY_AIM             = 0.8;  /* of the goal: to miss it narrowly costs a whole step */
-static const double SPLIT_GAIN               = 0.55,
+static const double FINEST_ACCURACY = 1e-9;  /* the operator's tolerance cannot follow further */
+static const double USUAL_ACCURACY  = 1e-3;  /* what the library's tolerance serves, also on a graded mesh; a finer goal scales it down */
+static const double LEAST_TOLERANCE = 1e-13; /* that a goal asks for: rounding sets in there */
+static const double ACCURACY_AIM    = 0.8;   /* of the goal: to miss it narrowly costs a whole step */
+static const double SPLIT_GAIN      = 0.55,
                     SPLIT_GAIN_CURVED =
                         0.95; /* of its error that halving a cell removes: at an edge; of the shape's, with its neighbours */
 static const double LEAST_MARKED       = 0.2; /* of the error; smaller steps do not repay a solve */
@@ -31,5 +31,5 @@ enum { MAX_ACCURACY_STEPS = 100, STALLED_STEPS = 5 }; /* the second so many that
 static const double STALLED_SHARE = 0.9; /* ... leave this share of the error have met rounding, or a cell that cannot be split */
 
 /* The study of the added mass */
-enum { MASS_STUDY_UNKNOWNS = 20000 };                                        /* some seconds for each series */
+enum { MASS_STUDY_UNKNOWNS = 20000 };           /* some seconds for each series */
 static const double MASS_STUDY_ACCURACY = 1e-6; /* the operator's tolerance serves this, and then never shows */

@@ -25,6 +25,7 @@ static const Wording wordings[2][2] = {
 static PetscErrorCode CreateMatrix(const BemProblem *problem, HCholSurface surface, Mat *A)
 {
   HCholSurfaceInfo info;
+  PetscReal        tolerance;
 
   PetscFunctionBeginUser;
   PetscCall(HCholSurfaceGetInfo(surface, &info));
@@ -33,7 +34,8 @@ static PetscErrorCode CreateMatrix(const BemProblem *problem, HCholSurface surfa
   PetscCall(ProblemCreateMatrix(problem, surface, A));
   PetscCall(MatHCholSetEta(*A, STUDY_ETA));
   PetscCall(MatHCholSetLeafSize(*A, STUDY_LEAF_SIZE));
-  PetscCall(MatHCholSetTolerance(*A, STUDY_TOLERANCE));
+  PetscCall(MatHCholGetTolerance(*A, &tolerance));
+  PetscCall(MatHCholSetTolerance(*A, PetscMin(tolerance, STUDY_TOLERANCE)));
   PetscCall(MatSetFromOptions(*A));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
