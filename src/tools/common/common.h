@@ -33,7 +33,11 @@ PetscErrorCode ArgumentsReview(int argc, char *argv[]);
 
 /* spelling.c */
 PetscErrorCode OptionsCheckSpelling(void);
-PetscErrorCode OptionsWarnUnused(void);
+
+/* unused.c: warnings of options that have no bearing on the run. */
+PetscErrorCode OptionsDrop(const char option[], const char reason[]); /* one that would be read all the same; it is removed */
+PetscErrorCode OptionsWarnUnrehearsed(void);                          /* before the work */
+PetscErrorCode OptionsWarnUnused(void);                               /* after it */
 
 /* values.c */
 PetscErrorCode OptionsWatchValues(PetscErrorCode (*read)(void *), void *ctx);

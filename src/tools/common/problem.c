@@ -83,13 +83,16 @@ PetscErrorCode ProblemReadSurface(const BemProblem *p, HCholSurface *surface)
 /* Loads and refines the surface, and says what it is. */
 PetscErrorCode ProblemLoadSurface(const BemProblem *p, HCholSurface *surface)
 {
-  HCholSurface coarse;
+  HCholSurface     coarse;
+  HCholSurfaceInfo info;
 
   PetscFunctionBeginUser;
   PetscCall(ProblemReadSurface(p, &coarse));
   PetscCall(HCholSurfaceRefine(coarse, p->refine, surface));
   PetscCall(HCholSurfaceDestroy(&coarse));
   PetscCall(PrintSurface(p->mesh, *surface));
+  PetscCall(HCholSurfaceGetInfo(*surface, &info));
+  if (!info.bodies) PetscCall(OptionsDrop("-alpha", "the surface has no closed component"));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -131,6 +134,21 @@ PetscErrorCode ProblemCountUnknowns(const BemProblem *p, HCholSurface surface, M
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* hchol reads all its options, whatever the matrix. */
+static PetscErrorCode DropIdleOptions(const BemProblem *p, PC pc)
+{
+  PetscBool is_hchol;
+
+  PetscFunctionBeginUser;
+  PetscCall(OptionsDrop("-mat_hchol_verify", "it is for kernel matrices"));
+  PetscCall(OptionsDrop("-mat_hchol_kernel_thread_safe", "it is for kernel matrices"));
+  PetscCall(OptionsDrop("-pc_hchol_leaf_size", "the factor has the clusters of the operator; see -mat_hchol_leaf_size"));
+  if (p->formulation != FORMULATION_SADDLE) PetscCall(OptionsDrop("-pc_hchol_saddle", "it needs -formulation saddle"));
+  PetscCall(PetscObjectTypeCompare((PetscObject)pc, PCHCHOL, &is_hchol));
+  if (!is_hchol) PetscCall(OptionsDrop("-pc_hchol_view", "it needs -pc_type hchol"));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 /* PETSc checks and lists the options of an object as it reads them. So that this precedes all long work, the objects are first made for
    a triangle, and dropped. Without `krylov` there is a preconditioner only. */
 PetscErrorCode ProblemRehearse(const BemProblem *p, PetscBool krylov)
@@ -148,9 +166,11 @@ PetscErrorCode ProblemRehearse(const BemProblem *p, PetscBool krylov)
   PetscCall(MatSetFromOptions(A));
   if (krylov) {
     PetscCall(SolverCreate(A, p->formulation, &solver));
+    PetscCall(DropIdleOptions(p, solver.pc));
     PetscCall(SolverDestroy(&solver));
   } else {
     PetscCall(PreconditionerCreate(A, &pc));
+    PetscCall(DropIdleOptions(p, pc));
     PetscCall(PCDestroy(&pc));
   }
   PetscCall(MatDestroy(&A));

@@ -133,23 +133,3 @@ PetscErrorCode OptionsCheckSpelling(void)
   PetscCall(PetscOptionsLeftRestore(NULL, &count, &names, &values));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
-
-/* After the work, for options that exist but had no bearing on it. */
-PetscErrorCode OptionsWarnUnused(void)
-{
-  static const char *const read_at_exit[] = {"options_", "log_", "malloc_", "memory_", "objects_", "citations", "get_total_flops"};
-  PetscInt                 count;
-  char                   **names, **values;
-
-  PetscFunctionBeginUser;
-  PetscCall(PetscOptionsLeftGet(NULL, &count, &names, &values));
-  for (PetscInt i = 0; i < count; i++) {
-    PetscBool later = PETSC_FALSE;
-
-    for (size_t k = 0; k < PETSC_STATIC_ARRAY_LENGTH(read_at_exit) && !later; k++)
-      PetscCall(PetscStrbeginswith(names[i], read_at_exit[k], &later));
-    if (!later) PetscCall(Warn("the option -%s was not used", names[i]));
-  }
-  PetscCall(PetscOptionsLeftRestore(NULL, &count, &names, &values));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}

@@ -72,7 +72,9 @@ static PetscErrorCode Run(const Tool *tool)
   PetscCall(PetscOptionsHasHelp(NULL, &help));
   PetscCheck(invocation.problem.mesh || help, PETSC_COMM_WORLD, PETSC_ERR_USER_INPUT,
              "Name the surface with -mesh FILE; --help lists the other options");
-  if (invocation.problem.mesh) PetscCall(tool->run(tool->settings));
+  if (!invocation.problem.mesh) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(OptionsWarnUnrehearsed());
+  PetscCall(tool->run(tool->settings));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

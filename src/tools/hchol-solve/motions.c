@@ -72,7 +72,7 @@ PetscErrorCode FlowRequestSetFromOptions(const BemProblem *problem, FlowRequest 
   PetscCall(ReadCentre(request));
   PetscCall(ReadPlanes("-wall", HCHOL_PLANE_WALL, &request->problem));
   PetscCall(ReadPlanes("-free_surface", HCHOL_PLANE_FREE_SURFACE, &request->problem));
-  if (request->centre_count && !request->rigid) PetscCall(Warn("the option -centre was not used, as it needs -rigid"));
+  if (!request->rigid) PetscCall(OptionsDrop("-centre", "it needs -rigid"));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

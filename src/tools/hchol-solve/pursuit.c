@@ -18,7 +18,7 @@ PetscErrorCode AccuracyRequestSetFromOptions(AccuracyRequest *request)
              "-accuracy needs the error estimate, which -estimate 0 switches off");
   PetscCheck(!limited || request->megabytes > 0, PETSC_COMM_WORLD, PETSC_ERR_ARG_OUTOFRANGE, "-accuracy_megabytes must be positive, not %g",
              request->megabytes);
-  if (limited && request->goal == 0) PetscCall(Warn("the option -accuracy_megabytes was not used, as it needs -accuracy"));
+  if (request->goal == 0) PetscCall(OptionsDrop("-accuracy_megabytes", "it needs -accuracy"));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -133,8 +133,8 @@ static PetscBool HasStalled(const Pursuit *pursuit)
 PetscErrorCode PursuitRun(const FlowRequest *request, const AccuracyRequest *accuracy, Pursuit *pursuit)
 {
   const PetscLogDouble start = MPI_Wtime();
-  const PetscReal      goal = accuracy->goal;
-  Discretization       now = {.degree = request->problem.degree};
+  const PetscReal      goal  = accuracy->goal;
+  Discretization       now   = {.degree = request->problem.degree};
 
   PetscFunctionBeginUser;
   *pursuit = (Pursuit){.request = *accuracy};

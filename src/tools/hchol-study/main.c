@@ -87,6 +87,49 @@ static PetscErrorCode GetLimits(Study *study)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static PetscErrorCode RefuseOtherStudies(StudyKind kind)
+{
+  const int by_rank = kind == STUDY_INVERSE || kind == STUDY_CHOLESKY;
+  const struct {
+    const char *name, *studies;
+    int         applies;
+  } options[] = {{"-ranks", "inverse or cholesky", by_rank},        {"-degrees", "ksp", kind == STUDY_KSP},
+                 {"-refinements", "ksp", kind == STUDY_KSP},        {"-tolerances", "ksp", kind == STUDY_KSP},
+                 {"-unknowns", "accuracy", kind == STUDY_ACCURACY}, {"-accuracy", "accuracy", kind == STUDY_ACCURACY}};
+
+  PetscFunctionBeginUser;
+  for (size_t i = 0; i < PETSC_STATIC_ARRAY_LENGTH(options); i++) {
+    PetscBool given;
+
+    PetscCall(PetscOptionsHasName(NULL, NULL, options[i].name, &given));
+    PetscCheck(!given || options[i].applies, PETSC_COMM_WORLD, PETSC_ERR_USER_INPUT, "%s belongs to -study %s, but the study is %s",
+               options[i].name, options[i].studies, StudyKinds[kind]);
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Options that are read, but whose values the study replaces by its own. */
+static PetscErrorCode DropOverridden(StudyKind kind)
+{
+  PetscBool has_degrees, has_refinements;
+
+  PetscFunctionBeginUser;
+  if (kind == STUDY_KSP) {
+    PetscCall(PetscOptionsHasName(NULL, NULL, "-degrees", &has_degrees));
+    PetscCall(PetscOptionsHasName(NULL, NULL, "-refinements", &has_refinements));
+    if (has_degrees) PetscCall(OptionsDrop("-degree", "-degrees is given"));
+    if (has_refinements) PetscCall(OptionsDrop("-refine", "-refinements is given"));
+    PetscCall(OptionsDrop("-pc_type", "this study compares its own preconditioners"));
+    PetscCall(OptionsDrop("-sub_pc_type", "this study factors each patch with hchol"));
+  } else if (kind != STUDY_ACCURACY) {
+    PetscCall(OptionsDrop("-pc_hchol_rank", "this study takes its caps from -ranks"));
+    PetscCall(OptionsDrop("-pc_hchol_type", "-study chooses between the inverse and the factor"));
+    PetscCall(OptionsDrop("-pc_hchol_shape", "a factor with a cap on its rank is triangular"));
+    PetscCall(OptionsDrop("-ksp_type", "this study has no Krylov solver"));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode Configure(const BemProblem *problem, void *settings)
 {
   Study      *study   = settings;
@@ -106,6 +149,8 @@ static PetscErrorCode Configure(const BemProblem *problem, void *settings)
   PetscCall(OptionsDescribe("-tolerances", "ksp: tolerances of the factor; 0.01,0.0001 if not given", "PCHCholSetTolerance"));
   PetscOptionsEnd();
   PetscCall(OptionsRequireValues((const char *const[]){"-ranks", "-degrees", "-refinements", "-tolerances", NULL}));
+  PetscCall(RefuseOtherStudies(study->kind));
+  PetscCall(DropOverridden(study->kind));
   if (study->kind != STUDY_ACCURACY) PetscCall(GetLists(study));
   if (study->kind == STUDY_ACCURACY || !problem->mesh) PetscCall(GetLimits(study));
   PetscCall(OptionsGetOutputs(problem->mesh, (const char *const[]){"-csv", "-plot"}, paths));
