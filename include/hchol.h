@@ -107,6 +107,10 @@ PETSC_EXTERN PetscErrorCode PCHCholComputeLogDeterminant(PC, PetscReal, PetscRea
 PETSC_EXTERN PetscErrorCode PCHCholComputeInverseDiagonal(PC, PetscReal, Vec, PetscReal *);
 PETSC_EXTERN PetscErrorCode PCHCholComputeSamples(PC, PetscReal, Mat, Mat);
 
+/* A matrix, its factor, or both, in one file; either may be NULL. A save that fails leaves an earlier file of that name as it was. */
+PETSC_EXTERN PetscErrorCode HCholSave(const char path[], Mat, PC);
+PETSC_EXTERN PetscErrorCode HCholLoad(MPI_Comm, const char path[], Mat *, PC);
+
 /* The PC applies the inverse of L U, where U = L^T for a definite matrix. These are shells that multiply by L, by U and by that inverse. */
 PETSC_EXTERN PetscErrorCode PCHCholCreateFactors(PC, Mat *, Mat *);
 PETSC_EXTERN PetscErrorCode PCHCholCreateInverse(PC, Mat *);

@@ -1,6 +1,7 @@
 /* The way from a viewer to its file, and failures. */
 #include "archive/archive.h"
 #include "archive/tuning.h"
+#include "archive/viewer.h"
 #include "distributed/agree.h"
 #include <errno.h>
 #include <stdarg.h>
@@ -30,6 +31,8 @@ PetscErrorCode ArchiveRaise(Archive *archive, Status status)
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &failed, 1, MPI_INT, MPI_MIN, archive->comm));
   if (failed == archive->size && status == STATUS_OK) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCallMPI(MPI_Bcast(&archive->failure, sizeof(archive->failure), MPI_BYTE, failed, archive->comm));
+  /* HCholSave() puts the path before the message. */
+  PetscCheck(!archive->replacing, archive->comm, archive->failure.code, "The new file %s", archive->failure.message);
   SETERRQ(archive->comm, archive->failure.code, "The file %s %s", archive->path, archive->failure.message);
 }
 
@@ -41,6 +44,31 @@ PetscErrorCode CheckViewerRanks(PetscObject object, PetscViewer viewer)
   PetscCallMPI(MPI_Comm_compare(PetscObjectComm(object), PetscObjectComm((PetscObject)viewer), &alike));
   PetscCheck(alike == MPI_IDENT || alike == MPI_CONGRUENT, PetscObjectComm(object), PETSC_ERR_ARG_NOTSAMECOMM,
              "The viewer must have the same ranks as the %s", object->class_name);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode FindFile(Archive *archive)
+{
+  PetscViewer   viewer = archive->viewer;
+  PetscFileMode mode;
+  OwnFile      *own;
+
+  PetscFunctionBegin;
+  PetscCall(OwnFileFind(viewer, &own));
+  if (own) {
+    archive->path       = own->path;
+    archive->descriptor = own->descriptor;
+    archive->replacing  = archive->writing;
+    own->objects++;
+    PetscFunctionReturn(PETSC_SUCCESS);
+  }
+  PetscCall(PetscViewerSetUp(viewer));
+  PetscCall(PetscViewerFileGetName(viewer, &archive->path));
+  PetscCall(PetscViewerFileGetMode(viewer, &mode));
+  PetscCheck((mode != FILE_MODE_READ) == archive->writing, archive->comm, PETSC_ERR_ARG_WRONGSTATE, "The file %s was not opened for %s",
+             archive->path, archive->writing ? "writing" : "reading");
+  PetscCall(PetscViewerBinaryGetUseMPIIO(viewer, &archive->mpiio));
+  if (!archive->mpiio) PetscCall(PetscViewerBinaryGetDescriptor(viewer, &archive->descriptor));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -61,7 +89,6 @@ static PetscErrorCode FindStart(Archive *archive)
     PetscFunctionReturn(PETSC_SUCCESS);
   }
 #endif
-  PetscCall(PetscViewerBinaryGetDescriptor(archive->viewer, &archive->descriptor));
   const off_t offset = archive->rank || archive->writing ? 0 : lseek(archive->descriptor, 0, SEEK_CUR);
 
   if (offset < 0) ArchiveFail(archive, PETSC_ERR_FILE_READ, "cannot be read: %s", strerror(errno));
@@ -74,7 +101,6 @@ PetscErrorCode ArchiveOpen(PetscViewer viewer, bool writing, Archive *archive)
 {
   const uint16_t one = 1;
   PetscBool      binary;
-  PetscFileMode  mode;
 
   PetscFunctionBegin;
   *archive = (Archive){.viewer = viewer, .writing = writing};
@@ -86,12 +112,7 @@ PetscErrorCode ArchiveOpen(PetscViewer viewer, bool writing, Archive *archive)
   PetscCallMPI(MPI_Comm_rank(archive->comm, &archive->rank));
   PetscCallMPI(MPI_Comm_size(archive->comm, &archive->size));
   PetscCall(PetscObjectGetNewTag((PetscObject)viewer, &archive->tag));
-  PetscCall(PetscViewerSetUp(viewer));
-  PetscCall(PetscViewerFileGetName(viewer, &archive->path));
-  PetscCall(PetscViewerFileGetMode(viewer, &mode));
-  PetscCheck((mode != FILE_MODE_READ) == writing, archive->comm, PETSC_ERR_ARG_WRONGSTATE, "The file %s was not opened for %s",
-             archive->path, writing ? "writing" : "reading");
-  PetscCall(PetscViewerBinaryGetUseMPIIO(viewer, &archive->mpiio));
+  PetscCall(FindFile(archive));
   PetscCall(FindStart(archive));
   archive->end    = archive->start;
   archive->buffer = ArenaAllocate(&archive->arena, ARCHIVE_BUFFER);

@@ -20,6 +20,7 @@ typedef struct Archive {
   PetscMPIInt rank, size, tag;
   const char *path;
   bool        writing;
+  bool        replacing; /* it writes a new file beside the earlier one, and so may stop at an interrupt without loss */
   PetscBool   mpiio;
   int         descriptor;
   uint64_t    start, end; /* of the object in the file; while it is written, the first rank's end moves on */

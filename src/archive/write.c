@@ -1,6 +1,7 @@
 /* Writing an object. After a failure the ranks still go through their turns, and hear of it at the end of the section. */
 #include "archive/archive.h"
 #include "archive/tuning.h"
+#include "dense/interrupt.h"
 #include <errno.h>
 #include <unistd.h>
 
@@ -41,6 +42,8 @@ static void NoteMessage(Archive *archive, int error)
 /* The send waits for the first rank, so that messages do not pile up there. */
 static void Flush(Archive *archive)
 {
+  if (archive->replacing && InterruptPoll() != STATUS_OK)
+    ArchiveFail(archive, PETSC_ERR_SIG, "was not finished, as the work was interrupted");
   if (archive->rank) NoteMessage(archive, MPI_Ssend(archive->buffer, (int)archive->buffered, MPI_BYTE, 0, archive->tag, archive->comm));
   else {
     ChecksumAdd(&archive->checksum, archive->buffer, archive->buffered);

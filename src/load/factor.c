@@ -21,7 +21,7 @@
 
   Level: intermediate
 
-.seealso: `PCHCHOL`, `PCLoad()`, `PCView()`, `MatHCholLoad()`
+.seealso: `HCholLoad()`, `PCHCHOL`, `PCLoad()`, `PCView()`, `MatHCholLoad()`
 @*/
 PetscErrorCode PCHCholLoad(PC pc, PetscViewer viewer)
 {

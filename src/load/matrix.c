@@ -129,7 +129,7 @@ PetscErrorCode MatHCholLoadWithLocalSize(PetscViewer viewer, PetscInt n, Mat *A)
 
   Level: beginner
 
-.seealso: `MatHCholLoadWithLocalSize()`, `PCHCholLoad()`, `PetscViewerBinaryOpen()`, `PetscViewerPushFormat()`
+.seealso: `HCholLoad()`, `MatHCholLoadWithLocalSize()`, `PCHCholLoad()`, `PetscViewerBinaryOpen()`, `PetscViewerPushFormat()`
 @*/
 PetscErrorCode MatHCholLoad(PetscViewer viewer, Mat *A)
 {

@@ -1,9 +1,27 @@
-/* Replacing a file in one step. */
+/* Replacing a file in one step. After a failure an earlier file of that name is as it was, and no other is left. Devices, pipes and the
+   standard streams are written directly. */
 #pragma once
 #include "mesh/job.h"
+#include <limits.h>
+#include <signal.h>
+
+typedef struct {
+  int      descriptor;               /* to write to */
+  char     target[PATH_MAX];         /* the file to replace; empty if it is written directly */
+  char     temporary[PATH_MAX + 64]; /* the name of the new one; empty while it has none */
+  sigset_t signals;                  /* the thread's mask before */
+} Replacement;
+
+/* One that has begun must be committed or abandoned, by the same thread. A commit that fails abandons it. */
+Status ReplacementBegin(Job *job, const char path[], Replacement *replacement);
+Status ReplacementCommit(Job *job, Replacement *replacement);
+void   ReplacementAbandon(Replacement *replacement);
 
 /* It need not check its writes. */
 typedef void WriterFn(FILE *file, const void *content);
 
-/* After a failure an earlier file of that name is as it was. Devices, pipes and the standard streams are written directly. */
+/* Adds to the new file. */
+Status ReplacementWrite(Job *job, const Replacement *replacement, WriterFn *writer, const void *content);
+
+/* All steps at once. */
 Status ReplaceFile(Job *job, const char path[], WriterFn *writer, const void *content);
