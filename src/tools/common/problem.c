@@ -137,15 +137,15 @@ PetscErrorCode ProblemCountUnknowns(const BemProblem *p, HCholSurface surface, M
 /* hchol reads all its options, whatever the matrix. */
 static PetscErrorCode DropIdleOptions(const BemProblem *p, PC pc)
 {
-  PetscBool is_hchol;
+  PetscBool factors;
 
   PetscFunctionBeginUser;
   PetscCall(OptionsDrop("-mat_hchol_verify", "it is for kernel matrices"));
   PetscCall(OptionsDrop("-mat_hchol_kernel_thread_safe", "it is for kernel matrices"));
   PetscCall(OptionsDrop("-pc_hchol_leaf_size", "the factor has the clusters of the operator; see -mat_hchol_leaf_size"));
   if (p->formulation != FORMULATION_SADDLE) PetscCall(OptionsDrop("-pc_hchol_saddle", "it needs -formulation saddle"));
-  PetscCall(PetscObjectTypeCompare((PetscObject)pc, PCHCHOL, &is_hchol));
-  if (!is_hchol) PetscCall(OptionsDrop("-pc_hchol_view", "it needs -pc_type hchol"));
+  PetscCall(PetscObjectTypeCompareAny((PetscObject)pc, &factors, PCHCHOL, PCCHOLESKY, PCLU, ""));
+  if (!factors) PetscCall(OptionsDrop("-pc_hchol_view", "it needs -pc_type hchol"));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

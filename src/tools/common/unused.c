@@ -35,10 +35,18 @@ static PetscErrorCode WarnUnread(const char *const prefixes[], PetscBool listed)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* The rehearsal has made the same matrix and solver as the work will, and has read all of theirs. */
+/* The rehearsal has made the same matrix and solver as the work will, and has read all of theirs. But other preconditioners than these may
+   make an inner solver in their set-up, which reads -ksp_pc_type or -pc_hchol_tol only then. */
 PetscErrorCode OptionsWarnUnrehearsed(void)
 {
-  return WarnUnread((const char *const[]){"ksp_", "pc_hchol_", "mat_hchol_", NULL}, PETSC_TRUE);
+  const char *type;
+
+  PetscFunctionBeginUser;
+  PetscCall(OptionsGetText("-pc_type", &type));
+  PetscCall(WarnUnread((const char *const[]){"mat_hchol_", NULL}, PETSC_TRUE));
+  if (!type || !strcmp(type, PCHCHOL) || !strcmp(type, PCNONE) || !strcmp(type, PCJACOBI))
+    PetscCall(WarnUnread((const char *const[]){"ksp_", "pc_hchol_", NULL}, PETSC_TRUE));
+  PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 PetscErrorCode OptionsWarnUnused(void)
