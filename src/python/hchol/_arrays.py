@@ -7,7 +7,9 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ._library import Error
+from ._lifetime import own
 from ._load import PETSc
+from ._turns import check_ranks, process
 
 Array = NDArray[np.float64]
 
@@ -39,9 +41,15 @@ class Ranks:
     """The processes that share a matrix. All methods but share() are collective."""
 
     def __init__(self, comm: Any) -> None:
-        self.comm = PETSc.COMM_WORLD if comm is None else PETSc.Comm(comm)
+        everyone = PETSc.COMM_SELF if process.forked else PETSc.COMM_WORLD
+        self._comm = everyone if comm is None else PETSc.Comm(comm)
         self.rank: int = self.comm.getRank()
         self.size: int = self.comm.getSize()
+
+    @property
+    def comm(self) -> Any:
+        check_ranks(self._comm)
+        return self._comm
 
     def share(self, count: int) -> slice:
         """This rank's part of `count` rows, as PETSc would choose it."""
@@ -50,15 +58,14 @@ class Ranks:
         return slice(first, last)
 
     def gather(self, rows: Array) -> Array:
-        """The rows of all ranks, for at least one column."""
+        """The rows of all ranks, for at least one column. It also frees what all ranks have dropped."""
+        PETSc.garbage_cleanup(self.comm)
         if self.size == 1:
             return rows
         part = self.vec(rows.flatten())
-        scatter, whole = PETSc.Scatter.toAll(part)
+        scatter, whole = map(own, PETSc.Scatter.toAll(part))
         scatter.scatter(part, whole)
         result: Array = whole.getArray().reshape(-1, *rows.shape[1:]).copy()
-        for finished in scatter, whole, part:
-            finished.destroy()
         return result
 
     def largest(self, value: float) -> float:
@@ -67,11 +74,11 @@ class Ranks:
 
     def vec(self, rows: Array) -> Any:
         """A Vec in the memory of this rank's rows."""
-        return PETSc.Vec().createWithArray(rows, (len(rows), None), comm=self.comm)
+        return own(PETSc.Vec().createWithArray(rows, (len(rows), None), comm=self.comm))
 
     def dense(self, rows: Array) -> Any:
         """A dense Mat with a copy of this rank's rows."""
-        mat = PETSc.Mat().createDense(((len(rows), None), (None, rows.shape[1])), comm=self.comm)
+        mat = own(PETSc.Mat().createDense(((len(rows), None), (None, rows.shape[1])), comm=self.comm))
         mat.setUp()
         if rows.size:
             mat.getDenseArray()[:] = rows
@@ -99,7 +106,6 @@ class Ranks:
         if np.any(checksums != checksum):
             raise ValueError(f"{alike} differs between the ranks. Each passes the same whole array; "
                              "for a problem on each rank, pass comm=hchol.PETSc.COMM_SELF")
-        PETSc.garbage_cleanup(self.comm)  # on several ranks, petsc4py frees nothing before this
         return result
 
     def real(self, value: ArrayLike, name: str) -> Array:

@@ -3,8 +3,7 @@ import ctypes
 import operator
 import os
 import warnings
-from collections.abc import Iterator
-from contextlib import contextmanager
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -13,7 +12,8 @@ from numpy.typing import ArrayLike
 from ._arrays import Array, Ranks
 from ._fields import FieldFunction, with_field
 from ._library import DECIDE, Int, call, create_mat, exclusive
-from ._load import PETSc
+from ._lifetime import unbroken
+from ._load import PETSc, library
 from ._operator import Operator, assemble
 
 Mesh = str | os.PathLike[str] | tuple[ArrayLike, ArrayLike]
@@ -27,17 +27,6 @@ class _SurfaceInfo(ctypes.Structure):
 
     _fields_ = [*((name, Int) for name in ("dim", "vertices", "cells", "bodies", "screens")),
                 ("area", ctypes.c_double), ("volume", ctypes.c_double)]
-
-
-@contextmanager
-def _surface(name: str, *arguments: Any) -> Iterator[ctypes.c_void_p]:
-    """For a function whose last argument receives a new surface."""
-    handle = ctypes.c_void_p()
-    try:
-        call(name, *arguments, ctypes.byref(handle))
-        yield handle
-    finally:
-        call("HCholSurfaceDestroy", ctypes.byref(handle))
 
 
 def _source(ranks: Ranks, mesh: Mesh, mesh_size: float | None, groups: str | None) -> tuple[Any, ...]:
@@ -100,14 +89,19 @@ class Hypersingular(Operator):
         ranks, info = Ranks(comm), _SurfaceInfo()
         if alpha is not None and not alpha >= 0:
             raise ValueError(f"alpha must be None or at least 0, not {alpha}")
-        with (_surface(*_source(ranks, mesh, mesh_size, groups)) as coarse,
-              _surface("HCholSurfaceRefine", coarse, operator.index(refine)) as surface):
+        coarse, surface = ctypes.c_void_p(), ctypes.c_void_p()
+        destroy = unbroken(*(partial(library.HCholSurfaceDestroy, ctypes.byref(each)) for each in (surface, coarse)))
+        try:
+            call(*_source(ranks, mesh, mesh_size, groups), ctypes.byref(coarse))
+            call("HCholSurfaceRefine", coarse, operator.index(refine), ctypes.byref(surface))
             self.notes = _lines("HCholSurfaceGetNotes", coarse)
             for line in _lines("HCholSurfaceGetWarnings", coarse):
                 warnings.warn(line, stacklevel=3)
             call("HCholSurfaceGetInfo", surface, ctypes.byref(info))
             mat = create_mat("MatCreateHypersingular", surface, operator.index(degree),
                              float(DECIDE if alpha is None else alpha))
+        finally:
+            [*destroy]
         self.dim: int = info.dim
         self.area: float = info.area
         self.volume: float = info.volume

@@ -1,19 +1,19 @@
 """Calls into the C library: their arguments and errors, and the exceptions of the Python code that they call back."""
 import ctypes
-import functools
+import os
 import sys
 import threading
 import traceback
-from collections.abc import Callable
-from typing import Any, ParamSpec, TypeVar
+from functools import partial
+from typing import Any
 
 import numpy as np
 
+from ._lifetime import Int, own, unbroken
 from ._load import PETSc, library
+from ._turns import Error, check_ranks, exclusive, must_exit, process
 
-
-class Error(RuntimeError):
-    """A failure in the library that is no fault of an argument."""
+__all__ = ["DECIDE", "Error", "Int", "SolveError", "call", "create_mat", "exclusive", "keep"]
 
 
 class SolveError(Error, np.linalg.LinAlgError):
@@ -26,26 +26,12 @@ _EXCEPTIONS: dict[int, type[Exception]] = {
     **dict.fromkeys([65, 66, 67], OSError), **dict.fromkeys([71, 81, 82, 91], SolveError)}
 DECIDE = -1
 
-Int: Any = np.ctypeslib.as_ctypes_type(PETSc.IntType)
-P = ParamSpec("P")
-T = TypeVar("T")
-_lock = threading.RLock()
-
-
-def exclusive(function: Callable[P, T]) -> Callable[P, T]:
-    """PETSc serves one thread at a time, and other Python threads run while it computes."""
-    @functools.wraps(function)
-    def locked(*arguments: P.args, **keywords: P.kwargs) -> T:
-        with _lock:
-            return function(*arguments, **keywords)
-    return locked
-
 
 class _Call:
     """What happens during one call."""
 
     def __init__(self) -> None:
-        self.message = ""
+        self.thread = threading.get_ident()
         self.raised: BaseException | None = None
         self.outer_hook = sys.unraisablehook
 
@@ -69,22 +55,25 @@ def keep(exception: BaseException) -> None:
         _calls[-1].raised = exception
 
 
-def _note_error(comm: int, line: int, function: int, file: int, code: int, repeated: int, text: bytes | None,
-                context: int) -> int:
-    if not repeated:
-        _calls[-1].message = (text or b"").decode(errors="replace")
-    return code
-
-
 def _must_stop(context: int) -> bool:
     """Python runs its signal handlers as it enters this."""
+    if must_exit():
+        keep(SystemExit())
     return _calls[-1].raised is not None
 
 
-_pointer, _int = ctypes.c_void_p, ctypes.c_int
-_error_handler = ctypes.CFUNCTYPE(_int, _pointer, _int, _pointer, _pointer, _int, _int, ctypes.c_char_p,
-                                  _pointer)(_note_error)
-_interrupt = ctypes.CFUNCTYPE(_int, _pointer)(_must_stop)
+def _forget_lost_calls() -> None:
+    """Those of a thread that a fork has left behind."""
+    while _calls and _calls[-1].thread != threading.get_ident():
+        library.PetscPopErrorHandler()
+        sys.unraisablehook = _calls.pop().outer_hook
+
+
+os.register_at_fork(after_in_child=_forget_lost_calls)
+_pointer = ctypes.c_void_p
+_interrupt = ctypes.CFUNCTYPE(ctypes.c_int, _pointer)(_must_stop)
+_last_message = ctypes.POINTER(ctypes.c_char)()  # PETSc's buffer
+library.PetscErrorMessage(0, None, ctypes.byref(_last_message))
 
 
 def _petsc4py_function(name: str, *signature: Any) -> Any:
@@ -101,6 +90,8 @@ _unwrap_comm = _petsc4py_function("PyPetscComm_Get", _pointer, ctypes.py_object)
 
 def _to_c(value: Any) -> Any:
     if isinstance(value, PETSc.Object):
+        if process.forked and value:
+            check_ranks(value.getComm())
         return _pointer(value.handle)
     if isinstance(value, PETSc.Comm):
         return _pointer(_unwrap_comm(value))
@@ -123,34 +114,39 @@ def _exception(code: int, message: str) -> Exception:
 def call(name: str, *arguments: Any) -> None:
     """Calls hchol or PETSc. An int is passed as a PetscInt, a float as a PetscReal, and an array by its address."""
     function, converted, state = getattr(library, name), [_to_c(value) for value in arguments], _Call()
-    library.PetscPushErrorHandler(_error_handler, None)
+    enter = [partial(_calls.append, state), partial(setattr, sys, "unraisablehook", state.catch),
+             partial(library.PetscPushErrorHandler, library.PetscReturnErrorHandler, None),
+             partial(library.HCholSetInterrupt, _interrupt, None)]
+    leave = [partial(library.HCholSetInterrupt, _interrupt if _calls else None, None), library.PetscPopErrorHandler,
+             partial(setattr, sys, "unraisablehook", state.outer_hook), partial(_calls.remove, state)]
+    steps = unbroken(*enter, partial(function, *converted), *leave)
+    results: list[Any] = []
+    _last_message[0] = b"\0"
     try:
-        _calls.append(state)
-        sys.unraisablehook = state.catch
-        library.HCholSetInterrupt(_interrupt, None)
-        code = function(*converted)
+        results.extend(steps)
     finally:
-        library.HCholSetInterrupt(_interrupt if len(_calls) > 1 else None, None)
-        library.PetscPopErrorHandler()
-        sys.unraisablehook = state.outer_hook
-        _calls.pop()
+        if results:
+            results.extend(steps)  # those that are left if ctypes has refused an argument
     if state.raised is not None:
         try:
             raise state.raised
         finally:
             state.raised = None  # or a circle through the traceback would keep the matrix
-    if code:
-        raise _exception(code, state.message.strip() or f"{name}() failed with PETSc's error {code}")
+    if code := results[len(enter)]:
+        message = ctypes.string_at(_last_message).decode(errors="replace").strip()
+        raise _exception(code, message or f"{name}() failed with PETSc's error {code}")
 
 
 def create_mat(name: str, *arguments: Any) -> Any:
     """The same for a function whose last argument receives a new Mat."""
     handle = _pointer()
+    destroy = partial(library.MatDestroy, ctypes.byref(handle))
     try:
         call(name, *arguments, ctypes.byref(handle))
-        return _wrap_mat(handle)
+        return own(_wrap_mat(handle))
     finally:
-        library.MatDestroy(ctypes.byref(handle))
+        destroy()
 
 
-call("HCholInitializePackage")
+if library.HCholInitializePackage():  # calls no MPI, so any thread may import the module
+    raise ImportError("PETSc could not register hchol")

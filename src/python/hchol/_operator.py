@@ -3,6 +3,7 @@ import ctypes
 import operator
 import warnings
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -10,7 +11,9 @@ from numpy.typing import ArrayLike
 
 from ._arrays import Array, Ranks
 from ._library import SolveError, call, create_mat, exclusive
+from ._lifetime import own, unbroken
 from ._load import PETSc
+from ._turns import sentinel
 
 # Without a tolerance, a solve aims at the first relative residual. If rounding allows no less it accepts the second,
 # and with a warning the third.
@@ -70,7 +73,9 @@ class Operator:
         self.shape: tuple[int, int] = mat.getSize()
         self._ranks = ranks
         self._rows = slice(*mat.getOwnershipRange())
-        self.ksp = PETSc.KSP().create(ranks.comm)
+        self.ksp = own(PETSc.KSP().create(ranks.comm))
+        self._last_solve: tuple[Any, ...] = ()  # the Vecs, which the KSP keeps too
+        self._sentinel = sentinel()  # is dropped after the attributes above, and so frees them
         self.ksp.setOptionsPrefix("hchol_")
         self.ksp.setOperators(mat)
         self.ksp.setType(method)
@@ -83,8 +88,7 @@ class Operator:
         call("KSPSetFromOptions", self.ksp)
 
     def _replace(self, mat: Any) -> None:
-        self.ksp.setOperators(mat)
-        self.mat = mat
+        [*unbroken(partial(self.ksp.setOperators, mat), partial(setattr, self, "mat", mat))]
 
     def _tighten(self, factor: float) -> bool:
         """Compresses the matrix again, with an error so many times smaller, if it can."""
@@ -137,6 +141,12 @@ class Operator:
         """The entries on the diagonal."""
         return self._vector("MatGetDiagonal", (self.mat,))
 
+    def _krylov(self, b: Array) -> Array:
+        rows = np.zeros(self._rows.stop - self._rows.start)
+        self._last_solve = self._vec(b), self._ranks.vec(rows)
+        call("KSPSolve", self.ksp, *self._last_solve)
+        return self._ranks.gather(rows)
+
     def _solve_column(self, b: Array, rtol: float | None) -> tuple[Array, float]:
         """With its relative residual."""
         size = np.abs(b).max()
@@ -147,7 +157,7 @@ class Operator:
         aim, residual, earlier = rtol or AIMED_RESIDUAL, 1.0, np.inf
         while aim < residual <= LEAST_GAIN * earlier:
             self.ksp.setTolerances(rtol=max(aim / residual / 2, TRUSTED_GAIN / 2))
-            x += self._vector("KSPSolve", (self.ksp, self._vec(r)))
+            x += self._krylov(r)
             r = self._in_range(b - self._vector("MatMult", (self.mat, self._vec(x))))
             earlier, residual = residual, self._ranks.largest(float(np.linalg.norm(r)) / length)
         return x * size, residual

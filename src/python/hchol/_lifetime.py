@@ -1,0 +1,77 @@
+"""Frees the module's PETSc objects.
+
+petsc4py would do that on whichever thread drops them, even while another is inside PETSc, and its version 3.18 not at
+all. So the module holds a reference of its own to each, and gives it up in its turn, when it is the last one.
+"""
+import ctypes
+import operator
+import threading
+import weakref
+from collections.abc import Callable, Iterator
+from functools import partial
+from typing import Any
+
+from ._load import PETSc, library
+
+Int: Any = ctypes.c_int64 if PETSc.IntType().itemsize == 8 else ctypes.c_int32
+finalized = ctypes.c_bool.in_dll(library, "PetscFinalizeCalled")
+_petsc = ctypes.PyDLL(library._name)  # keeps the GIL, under which petsc4py changes the counts of references
+
+
+def unbroken(*steps: Callable[[], Any]) -> Iterator[Any]:
+    """Unpacking this calls the steps. If they are C functions, no signal's exception can come between them."""
+    return map(operator.methodcaller("__call__"), steps)
+
+
+class _Claim(weakref.ref[Any]):
+    """A reference to a PETSc object, which notices when its petsc4py object is dropped."""
+
+    __hash__, __eq__ = object.__hash__, object.__eq__
+    handle: ctypes.c_void_p
+    shared: bool  # between ranks
+
+
+_claims: set[_Claim] = set()
+_dropped: set[_Claim] = set()
+_freeing = threading.Lock()
+
+
+def own(wrapper: Any) -> Any:
+    """Returns the petsc4py object, which free_dropped() will free."""
+    claim, handle = _Claim(wrapper, _dropped.add), wrapper.handle
+    claim.handle, claim.shared = ctypes.c_void_p(), wrapper.getComm().getSize() > 1
+    [*unbroken(partial(_petsc.PetscObjectReference, ctypes.c_void_p(handle)),
+               partial(setattr, claim.handle, "value", handle), partial(_claims.add, claim))]
+    return wrapper
+
+
+def _is_last(claim: _Claim) -> bool:
+    count = Int(1)
+    if claim.handle:
+        _petsc.PetscObjectGetReference(claim.handle, ctypes.byref(count))
+    return bool(count.value == 1)
+
+
+def _release(claim: _Claim) -> None:
+    """An object of several ranks waits for their next PETSc.garbage_cleanup()."""
+    (_petsc.PetscObjectDelayedDestroy if claim.shared else _petsc.PetscObjectDestroy)(ctypes.byref(claim.handle))
+    _claims.discard(claim)
+    _dropped.discard(claim)
+
+
+def free_dropped() -> None:
+    """Those that nothing else refers to. Not collective."""
+    if not _dropped or finalized or _freeing.locked():
+        return
+    with _freeing:
+        while unused := list(filter(_is_last, list(_dropped))):  # a KSP frees its Mat for the next round
+            for claim in unused:
+                _release(claim)
+
+
+def disown_all() -> None:
+    """At exit, when petsc4py and PETSc free what is left."""
+    free_dropped()
+    with _freeing:
+        for claim in [] if finalized else list(_claims):
+            _release(claim)
