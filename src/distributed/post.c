@@ -1,43 +1,62 @@
+/* A parcel of up to POST_PIECE bytes is one message. A longer one is a header with its number of lines, and then its pieces, which MPI
+   keeps in order. So a rank that has run out of memory can receive any message into one spare buffer, and no sender waits for ever. */
 #include "distributed/post.h"
+#include "distributed/tuning.h"
+
+/* A header is told from a parcel by its size. Without lines it says that the sender has run out of memory. */
+enum { HEADER = sizeof(size_t) };
+static const size_t no_lines = 0;
 
 static void Note(Post *post, int error)
 {
   post->broken |= error != MPI_SUCCESS;
 }
 
-/* Messages are counted in lines, which lifts the limit of 2 GB. The lines of the sink all lie in one place. */
-static void CreateTypes(Post *post)
+static size_t PieceCount(size_t lines)
 {
-  Note(post, MPI_Type_contiguous(CACHE_LINE, MPI_BYTE, &post->line));
-  Note(post, MPI_Type_create_resized(post->line, 0, 0, &post->sink));
-  Note(post, MPI_Type_commit(&post->line));
-  Note(post, MPI_Type_commit(&post->sink));
+  return (lines * CACHE_LINE + POST_PIECE - 1) / POST_PIECE;
+}
+
+static int PieceBytes(size_t lines, size_t piece)
+{
+  return (int)PetscMin(POST_PIECE, lines * CACHE_LINE - piece * POST_PIECE);
+}
+
+static char *PieceStart(Parcel *parcel, size_t piece)
+{
+  return (char *)parcel + offsetof(Parcel, label) + piece * POST_PIECE;
+}
+
+/* With requests for the pieces of a long parcel. False if there is no memory for them. */
+static bool ShipmentCreate(Parcel *parcel, Shipment *shipment)
+{
+  const size_t count  = parcel && PieceCount(parcel->lines) > 1 ? PieceCount(parcel->lines) : 0;
+  MPI_Request *pieces = count ? aligned_alloc(sizeof(MPI_Request), count * sizeof(MPI_Request)) : NULL;
+
+  *shipment = (Shipment){.parcel = parcel, .pieces = pieces, .left = pieces ? count : 0};
+  return pieces || !count;
 }
 
 Status PostReserve(Post *post, int parcels)
 {
   if (parcels < post->room) return STATUS_OK;
-  MPI_Request *request = malloc(((size_t)parcels + 1) * sizeof(MPI_Request));
-  Parcel     **parcel  = (Parcel **)malloc(((size_t)parcels + 1) * sizeof(Parcel *));
-  const bool   enough  = request && parcel;
+  MPI_Request *request  = malloc(((size_t)parcels + 1) * sizeof(MPI_Request));
+  Shipment    *shipment = malloc(((size_t)parcels + 1) * sizeof(Shipment));
+  const bool   enough   = request && shipment;
 
   free(enough ? post->request : request);
-  free((void *)(enough ? post->parcel : parcel));
+  free(enough ? post->shipment : shipment);
   if (!enough) return STATUS_NO_MEMORY;
-  if (!post->room) CreateTypes(post);
-  post->request = request;
-  post->parcel  = parcel;
-  post->room    = parcels + 1;
+  post->request  = request;
+  post->shipment = shipment;
+  post->room     = parcels + 1;
   return STATUS_OK;
 }
 
 void PostDestroy(Post *post)
 {
-  if (!post->room) return;
-  MPI_Type_free(&post->line);
-  MPI_Type_free(&post->sink);
   free(post->request);
-  free((void *)post->parcel);
+  free(post->shipment);
 }
 
 void PostOpen(Post *post)
@@ -45,51 +64,94 @@ void PostOpen(Post *post)
   post->broken |= PetscCommGetNewTag(post->comm, &post->tag) != PETSC_SUCCESS;
 }
 
-void PostSend(Post *post, int rank, Parcel *parcel)
+static void Send(Post *post, int rank, const void *data, int bytes, MPI_Request *request)
 {
-  const int at = post->sending++;
-
-  if (parcel) parcel->references++;
-  post->parcel[at]  = parcel;
-  post->request[at] = MPI_REQUEST_NULL;
-  Note(post, MPI_Isend(parcel ? &parcel->label : NULL, parcel ? (int)parcel->lines : 0, post->line, rank, post->tag, post->comm,
-                       &post->request[at]));
+  *request = MPI_REQUEST_NULL;
+  Note(post, MPI_Isend(data, bytes, MPI_BYTE, rank, post->tag, post->comm, request));
 }
 
-/* Removes one that has ended from `*count` requests, which run from `first` in the direction `step`. */
+void PostSend(Post *post, int rank, Parcel *parcel)
+{
+  Shipment    *shipment = &post->shipment[post->sending];
+  MPI_Request *request  = &post->request[post->sending++];
+
+  if (parcel) parcel->references++;
+  if (!ShipmentCreate(parcel, shipment)) Send(post, rank, &no_lines, HEADER, request);
+  else if (!parcel) Send(post, rank, NULL, 0, request);
+  else if (!shipment->pieces) Send(post, rank, PieceStart(parcel, 0), PieceBytes(parcel->lines, 0), request);
+  else {
+    Send(post, rank, &parcel->lines, HEADER, request);
+    for (size_t k = 0; k < shipment->left; k++) Send(post, rank, PieceStart(parcel, k), PieceBytes(parcel->lines, k), &shipment->pieces[k]);
+  }
+}
+
+/* Removes one that has ended from `*count` shipments, which run from `first` in the direction `step`. */
 static bool TakeEnded(Post *post, int first, int step, int *count, Parcel **parcel)
 {
   const int last = first + step * (*count - 1), lowest = MinInt(first, last);
-  int       index = MPI_UNDEFINED, ended = 0;
 
-  if (*count) Note(post, MPI_Testany(*count, post->request + lowest, &index, &ended, MPI_STATUS_IGNORE));
-  if (!ended || index == MPI_UNDEFINED) return false;
-  *parcel                       = post->parcel[lowest + index];
-  post->parcel[lowest + index]  = post->parcel[last];
-  post->request[lowest + index] = post->request[last];
-  --*count;
-  return true;
+  while (*count) {
+    int index = MPI_UNDEFINED, ended = 0;
+
+    Note(post, MPI_Testany(*count, post->request + lowest, &index, &ended, MPI_STATUS_IGNORE));
+    if (!ended || index == MPI_UNDEFINED) break;
+    Shipment    *shipment = &post->shipment[lowest + index];
+    MPI_Request *request  = &post->request[lowest + index];
+
+    if (shipment->left) {
+      *request = shipment->pieces[--shipment->left];
+      continue;
+    }
+    free(shipment->pieces);
+    *parcel   = shipment->parcel;
+    *shipment = post->shipment[last];
+    *request  = post->request[last];
+    --*count;
+    return true;
+  }
+  return false;
 }
 
-/* A message that finds no room must be received all the same, or its sender would wait for ever. */
-static bool Accept(Post *post, const MPI_Status *message, Delivery *delivery)
+static void Receive(Post *post, int rank, void *data, int bytes)
 {
-  int  lines = 0;
-  char sink[CACHE_LINE];
+  Note(post, MPI_Recv(data, bytes, MPI_BYTE, rank, post->tag, post->comm, MPI_STATUS_IGNORE));
+}
 
-  Note(post, MPI_Get_count(message, post->line, &lines));
-  Parcel *parcel = lines > 0 ? ParcelCreate(0, (size_t)(lines - 1) * CACHE_LINE) : NULL;
+/* Starts to receive a parcel. False if there is no memory for it. */
+static bool Expect(Post *post, int rank, size_t lines)
+{
+  Parcel  *parcel = ParcelCreate(0, (lines - 1) * CACHE_LINE);
+  Shipment shipment;
 
-  if (!parcel) {
-    Note(post, MPI_Recv(sink, lines, post->sink, message->MPI_SOURCE, post->tag, post->comm, MPI_STATUS_IGNORE));
-    *delivery = (Delivery){.status = lines ? STATUS_NO_MEMORY : STATUS_DECLINED};
-    return true;
+  if (!parcel || !ShipmentCreate(parcel, &shipment)) {
+    ParcelRelease(parcel);
+    return false;
   }
   const int at = post->room - ++post->receiving;
 
-  post->parcel[at] = parcel;
-  Note(post, MPI_Irecv(&parcel->label, lines, post->line, message->MPI_SOURCE, post->tag, post->comm, &post->request[at]));
-  return false;
+  shipment.left = PieceCount(lines) - 1;
+  for (size_t k = 0; k <= shipment.left; k++)
+    Note(post, MPI_Irecv(PieceStart(parcel, k), PieceBytes(lines, k), MPI_BYTE, rank, post->tag, post->comm,
+                         k < shipment.left ? &shipment.pieces[k] : &post->request[at]));
+  post->shipment[at] = shipment;
+  return true;
+}
+
+/* Takes a message that has been probed. True if that ends its delivery, which is then a failure. */
+static bool Accept(Post *post, const MPI_Status *message, Delivery *delivery)
+{
+  static char spare[POST_PIECE];
+  const int   rank  = message->MPI_SOURCE;
+  int         bytes = 0;
+
+  Note(post, MPI_Get_count(message, MPI_BYTE, &bytes));
+  size_t lines = (size_t)bytes / CACHE_LINE;
+
+  if (bytes <= HEADER) Receive(post, rank, &lines, bytes);
+  if (lines && Expect(post, rank, lines)) return false;
+  for (size_t k = 0; k < PieceCount(lines) && !post->broken; k++) Receive(post, rank, spare, POST_PIECE);
+  *delivery = (Delivery){.status = bytes ? STATUS_NO_MEMORY : STATUS_DECLINED};
+  return true;
 }
 
 bool PostReceive(Post *post, Delivery *delivery)
@@ -112,8 +174,12 @@ bool PostReceive(Post *post, Delivery *delivery)
 void PostClose(Post *post)
 {
   for (int k = 0; k < post->sending && !post->broken; k++) {
+    const Shipment shipment = post->shipment[k];
+
     Note(post, MPI_Wait(&post->request[k], MPI_STATUS_IGNORE));
-    ParcelRelease(post->parcel[k]);
+    for (size_t i = 0; i < shipment.left; i++) Note(post, MPI_Wait(&shipment.pieces[i], MPI_STATUS_IGNORE));
+    free(shipment.pieces);
+    ParcelRelease(shipment.parcel);
   }
   post->sending = post->receiving = 0;
 }
