@@ -59,9 +59,9 @@ class Ranks:
 
     def gather(self, rows: Array) -> Array:
         """The rows of all ranks, for at least one column. It also frees what all ranks have dropped."""
-        PETSc.garbage_cleanup(self.comm)
         if self.size == 1:
             return rows
+        PETSc.garbage_cleanup(self.comm)
         part = self.vec(rows.flatten())
         scatter, whole = map(own, PETSc.Scatter.toAll(part))
         scatter.scatter(part, whole)
@@ -70,7 +70,7 @@ class Ranks:
 
     def largest(self, value: float) -> float:
         """Of any rank, so that all decide alike."""
-        return float(self.gather(np.array([float(value)])).max())
+        return float(value if self.size == 1 else self.gather(np.array([float(value)])).max())
 
     def vec(self, rows: Array) -> Any:
         """A Vec in the memory of this rank's rows."""
@@ -93,6 +93,7 @@ class Ranks:
     def together(self, compute: Callable[[], Array], alike: str | None = None) -> Array:
         """Raises on all ranks if `compute` does on any, or if `alike` names its result and that differs among them."""
         if self.size == 1:
+            PETSc.garbage_cleanup(self.comm)  # the user's dropped objects may hold a matrix, in petsc4py 3.18
             return compute()
         try:
             result = compute()

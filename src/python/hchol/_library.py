@@ -117,8 +117,9 @@ def call(name: str, *arguments: Any) -> None:
     enter = [partial(_calls.append, state), partial(setattr, sys, "unraisablehook", state.catch),
              partial(library.PetscPushErrorHandler, library.PetscReturnErrorHandler, None),
              partial(library.HCholSetInterrupt, _interrupt, None)]
-    leave = [partial(library.HCholSetInterrupt, _interrupt if _calls else None, None), library.PetscPopErrorHandler,
-             partial(setattr, sys, "unraisablehook", state.outer_hook), partial(_calls.remove, state)]
+    leave = [partial(library.HCholSetInterrupt, _interrupt if _calls else None, None),
+             partial(library.PetscPopErrorHandler), partial(setattr, sys, "unraisablehook", state.outer_hook),
+             partial(_calls.remove, state)]
     steps = unbroken(*enter, partial(function, *converted), *leave)
     results: list[Any] = []
     _last_message[0] = b"\0"

@@ -27,12 +27,12 @@ class _Claim(weakref.ref[Any]):
     """A reference to a PETSc object, which notices when its petsc4py object is dropped."""
 
     __hash__, __eq__ = object.__hash__, object.__eq__
-    handle: ctypes.c_void_p
-    shared: bool  # between ranks
+    handle = ctypes.c_void_p()  # null until the reference is taken
+    shared = False  # between ranks
 
 
 _claims: set[_Claim] = set()
-_dropped: set[_Claim] = set()
+_dropped: set[Any] = set()  # of those
 _freeing = threading.Lock()
 
 
