@@ -13,6 +13,7 @@ from ._arrays import Array, Ranks
 from ._library import SolveError, call, create_mat, exclusive
 from ._lifetime import own, unbroken
 from ._load import PETSc
+from ._residual import Measure
 from ._turns import sentinel
 
 # Without a tolerance, a solve aims at the first relative residual. If rounding allows no less it accepts the second,
@@ -22,6 +23,10 @@ AIMED_RESIDUAL, SILENT_RESIDUAL, ACCEPTED_RESIDUAL = 1e-10, 1e-6, 1e-3
 TRUSTED_GAIN = 1e-10
 # for as long as that shrinks to this share.
 LEAST_GAIN = 0.2
+# It is asked for this gain at least, and so many starts span the range of doubles.
+ASKED_GAIN, MOST_STARTS = 1e-2, 40
+# Where the scales of rows differ by more, the Krylov method works in a norm that does not depend on them.
+PLAIN_NORM_SPREAD = 1e4
 # The preconditioner aims at some twenty steps, so this many mean failure.
 MOST_STEPS = 500
 # A compression that is too coarse for a result is made this many times finer than it seems to need, up to the limit.
@@ -78,9 +83,13 @@ class Operator:
         self._sentinel = sentinel()  # is dropped after the attributes above, and so frees them
         self.ksp.setOptionsPrefix("hchol_")
         self.ksp.setOperators(mat)
+        scales, norms = self._scales(), PETSc.KSP.NormType
+        norm = norms.UNPRECONDITIONED
+        if scales.max() / PLAIN_NORM_SPREAD > scales.min():
+            method, norm = ("cg", norms.NATURAL) if method == "cg" else ("gmres", norms.PRECONDITIONED)
         self.ksp.setType(method)
-        self.ksp.setNormType(PETSc.KSP.NormType.UNPRECONDITIONED)
-        self.ksp.setTolerances(divtol=1e30, max_it=MOST_STEPS)
+        self.ksp.setNormType(norm)
+        self.ksp.setTolerances(atol=0, divtol=1e30, max_it=MOST_STEPS)
         self.ksp.getPC().setType("hchol")
         call("KSPSetErrorIfNotConverged", self.ksp, ctypes.c_int(True))
         if threads is not None:
@@ -141,26 +150,36 @@ class Operator:
         """The entries on the diagonal."""
         return self._vector("MatGetDiagonal", (self.mat,))
 
-    def _krylov(self, b: Array) -> Array:
+    def _scales(self) -> Array:
+        """The size of each row, which is positive."""
+        sizes = np.abs(self.diagonal())
+        return np.maximum(sizes, sizes[sizes > 0].min()) if sizes.any() else np.ones_like(sizes)
+
+    def _krylov(self, b: Array, gain: float) -> Array:
         rows = np.zeros(self._rows.stop - self._rows.start)
         self._last_solve = self._vec(b), self._ranks.vec(rows)
+        self.ksp.setTolerances(rtol=gain)
         call("KSPSolve", self.ksp, *self._last_solve)
         return self._ranks.gather(rows)
 
     def _solve_column(self, b: Array, rtol: float | None) -> tuple[Array, float]:
-        """With its relative residual."""
+        """With its relative residual. Unless rtol is given, that is the scaled one where rows differ in scale."""
         size = np.abs(b).max()
         if size == 0:
             return b, 0.0
-        b = b / size  # away from PETSc's absolute thresholds
-        x, r, length = np.zeros_like(b), b, float(np.linalg.norm(b))
-        aim, residual, earlier = rtol or AIMED_RESIDUAL, 1.0, np.inf
-        while aim < residual <= LEAST_GAIN * earlier:
-            self.ksp.setTolerances(rtol=max(aim / residual / 2, TRUSTED_GAIN / 2))
-            x += self._krylov(r)
+        b = b / size  # away from overflow and underflow
+        measure, aim = Measure(self._scales(), b), rtol or AIMED_RESIDUAL
+        x, unsolved, left = np.zeros_like(b), b, measure.relative(b)
+        for _ in range(MOST_STARTS):
+            gain, unit = max(aim / self._ranks.largest(left.max()), TRUSTED_GAIN) / 2, measure.size(unsolved)
+            x += unit * self._krylov(unsolved / unit, min(gain, ASKED_GAIN))
             r = self._in_range(b - self._vector("MatMult", (self.mat, self._vec(x))))
-            earlier, residual = residual, self._ranks.largest(float(np.linalg.norm(r)) / length)
-        return x * size, residual
+            unsolved = self._in_range(measure.unsolved(r, aim))
+            earlier, left = left, measure.relative(unsolved)
+            gaining = unsolved.any() and np.any((0 < left) & (left <= LEAST_GAIN * earlier))
+            if not self._ranks.largest(bool(gaining and measure.relative(r).max() > aim)):
+                break
+        return x * size, self._ranks.largest(measure.verdict(r, plain=rtol is not None))
 
     def _in_range(self, b: Array) -> Array:
         """Less its part in the null space, if the matrix has one."""
@@ -181,7 +200,8 @@ class Operator:
         Args:
             b: One right-hand side, or one in each column.
             rtol: The relative residual that each must reach. By default that is 1e-10. Where rounding allows no less,
-                up to 1e-6 is accepted, and up to 1e-3 with a warning.
+                up to 1e-6 is accepted, and up to 1e-3 with a warning. Where the diagonal varies, the residual is also
+                measured in its scale, so that rows with a huge nugget do not hide the others.
 
         Raises:
             SolveError: The matrix is indefinite or singular, or the residual is not reached.
