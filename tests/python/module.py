@@ -306,6 +306,10 @@ def on_ranks(rng):
     close(own @ [1, 0], np.array([1 + RANK, np.exp(-1)]), 1e-7)
 
 
+def main(tests):
+    for name in sys.argv[1:] or tests:
+        tests[name](np.random.default_rng(1))
+
+
 if __name__ == "__main__":
-    for name in sys.argv[1:] or TESTS:
-        TESTS[name](np.random.default_rng(1))
+    main(TESTS)
