@@ -8,3 +8,4 @@ ranks=2 python "$HCHOL_DIR/tests/python/process.py" children_of_ranks
 PETSC_OPTIONS=-malloc_debug python "$HCHOL_DIR/tests/python/memory.py" one_object likelihoods
 PETSC_OPTIONS=-malloc_debug ranks=2 python "$HCHOL_DIR/tests/python/memory.py" at_once new_objects one_object
 python "$HCHOL_DIR/tests/python/recovery.py" between_calls interrupts_at_random
+ranks=2 python "$HCHOL_DIR/tests/python/module.py" scaled_rows scaled_fits

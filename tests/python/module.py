@@ -123,6 +123,55 @@ def splines(rng):
         hchol.interpolate(np.r_[x[1:], x[-1:]], y)
 
 
+def masks(rng, x):
+    """Pairs of data and nuggets, with rows of very different scales."""
+    n, data, share = len(x), np.sin(6 * x[:, 0]) + 0.1 * rng.standard_normal(len(x)), rng.random(len(x))
+    for part, fill, nugget in (0.1, 1e20, 1e30), (0.1, 9.97e36, 1e40), (0.9, -9999, 1e12), (0.1, 0, 1e80):
+        yield np.where(share < part, fill, data), np.where(share < part, nugget, 0.01)
+    nuggets = 10 ** (40 * share - 3)
+    yield data + np.sqrt(nuggets) * rng.standard_normal(n), nuggets
+
+
+def solve_scaled(matrix, b):
+    """By LAPACK, with each row divided by its largest entry."""
+    scale = np.abs(matrix).max(axis=1)
+    return np.linalg.solve(matrix / scale[:, None], b / scale)
+
+
+@test
+def scaled_rows(rng):
+    x = rng.random((300, 2))
+    C = matern(x / 0.2, x / 0.2)
+    for (y, nuggets), kernel in zip(masks(rng, x), ["matern32", matern, *3 * ["matern32"]]):
+        K = hchol.KernelMatrix(x, kernel, length=0.2, nugget=nuggets)
+        exact = solve_scaled(C + np.diag(nuggets), y)
+        close(K.evaluate(x, K.solve(y)), C @ exact, 2e-5)
+        K.mat.assemble()
+        close(C @ K.solve(y, rtol=1e-6), C @ exact, 2e-5)
+        close(K.solve(y) / exact, np.ones(300), 1e-2)  # the masked rows too, as leave-one-out errors need them
+
+    def deviation(a):
+        return 10 ** (16 * a[:, :1] - 8)
+    K = hchol.KernelMatrix(x, lambda a, b: deviation(a) * np.exp(-np.abs(a[:, :1] - b[:, 0])) * deviation(b).T,
+                           nugget=deviation(x)[:, 0] ** 2)
+    s, correlation = deviation(x)[:, 0], np.exp(-np.abs(x[:, :1] - x[:, 0])) + np.eye(300)
+    for power in 0, 1, 2:
+        y = s ** power * rng.standard_normal(300)
+        close(s * K.solve(y), np.linalg.solve(correlation, y / s), 1e-5)
+
+
+@test
+def scaled_fits(rng):
+    x = rng.random((300, 2))
+    fits = [({"kernel": "matern32", "degree": -1}, matern(x, x), np.empty((300, 0))),
+            ({"kernel": "matern32", "degree": 0}, matern(x, x), np.ones((300, 1)))]
+    for y, nuggets in masks(rng, x):
+        for keywords, C, B in fits:
+            system = np.block([[C + np.diag(nuggets), B], [B.T, 0 * B.T @ B]])
+            exact = np.c_[C, B] @ solve_scaled(system, np.r_[y, 0 * B[0]])
+            close(hchol.interpolate(x, y, nugget=nuggets, **keywords)(x), exact, 1e-5)
+
+
 @test
 def array_types(rng):
     whole = rng.integers(-50, 50, (200, 2))

@@ -10,6 +10,7 @@ from ._arrays import Array, Ranks, spread
 from ._kernel import KernelFunction, KernelMatrix
 from ._library import SolveError, create_mat, exclusive
 from ._operator import ACCEPTED_RESIDUAL, FINEST_TOLERANCE, LEAST_GAIN, SILENT_RESIDUAL, Operator, judge
+from ._residual import row_weights
 
 _SPLINE_POWERS = {"thin_plate": 2, "cubic": 3}
 # A matrix that is singular but for rounding is solved with this share of its norm as a nugget: some 100 roundings.
@@ -38,6 +39,11 @@ class _Saddle(Operator):
     def __init__(self, kernel: KernelMatrix, border: Array, threads: int | None) -> None:
         self._kernel, self._border = kernel, kernel._ranks.dense(border)
         super().__init__(kernel._ranks, create_mat("MatCreateHCholSaddle", kernel.mat, self._border), threads, "fgmres")
+
+    def _scales(self) -> Array:
+        """The diagonal of a spline or of the border is zero."""
+        sizes = np.pad(np.abs(self._kernel.diagonal()), (0, self.shape[0] - self._kernel.shape[0]))
+        return np.maximum(sizes, self._kernel._variance)
 
     def _tighten(self, factor: float) -> bool:
         if not self._kernel._tighten(factor):
@@ -79,12 +85,17 @@ class Interpolant:
 
     def _fit(self, values: Array, nuggets: Array) -> float:
         """Corrects the weights until the kernel itself meets the values. Returns their largest relative miss."""
-        sizes = np.maximum(np.abs(values).max(axis=0), np.finfo(float).tiny)
+        scales = self.system._scales()[:len(values)]
+        shares = np.empty_like(values)  # by which a row counts: little under a huge nugget
+        for k in np.ndindex(values.shape[1:]):
+            column: Any = (slice(None), *k)
+            shares[column] = row_weights(scales, values[column])
+        sizes = np.maximum(np.abs(shares * values).max(axis=0), np.finfo(float).tiny)
         misses, miss, earlier = values, 1.0, np.inf
         while SILENT_RESIDUAL < miss <= LEAST_GAIN * earlier:
             self._improve(misses)
             misses = values - self(self.kernel.points) - (nuggets * self.weights.T).T
-            earlier, miss = miss, self.kernel._ranks.largest(np.max(np.abs(misses) / sizes, initial=0))
+            earlier, miss = miss, self.kernel._ranks.largest(np.max(np.abs(shares * misses) / sizes, initial=0))
         return miss
 
     @property
@@ -157,7 +168,8 @@ def interpolate(points: ArrayLike, values: ArrayLike, kernel: str | KernelFuncti
         try:
             miss = f._fit(data, nuggets)
         except SolveError:
-            f = prepare(JITTER * np.abs(f.kernel @ np.ones(len(sites))).max(), FINEST_TOLERANCE)
+            unmasked = nuggets <= nuggets.min() + variance
+            f = prepare(JITTER * np.abs(f.kernel @ np.ones(len(sites)))[unmasked].max(), FINEST_TOLERANCE)
             miss = f._fit(data, nuggets)
             if not miss <= ACCEPTED_RESIDUAL:
                 raise
