@@ -45,6 +45,25 @@ static Status MultiplyScaled(const Bordered *given, const double scale[], Matrix
   return STATUS_OK;
 }
 
+/* The scale 1, but for rows whose diagonal dwarfs the entries of those with the smallest diagonal, as under a huge nugget. */
+static Status ScaleUniformly(const Bordered *given, double x[], double scale[])
+{
+  const Team *team  = given->B.team;
+  double      least = INFINITY, size = 0;
+
+  for (int i = 0; i < given->rows; i++) {
+    least = fmin(least, fabs(given->diagonal[i]));
+    x[i]  = RandomUnit((uint64_t)given->first + (uint64_t)i);
+  }
+  least = -TeamMaximum(team, -least);
+  TRY(given->multiply(given->context, AsColumn(x, given->rows)));
+  for (int i = 0; i < given->rows; i++)
+    if (fabs(given->diagonal[i]) <= 2 * least) size = fmax(size, fabs(x[i]));
+  size = DEFINITE_ROW_NORM * TeamMaximum(team, size);
+  for (int i = 0; i < given->rows; i++) scale[i] = isnormal(size) ? sqrt(fmax(1, fabs(given->diagonal[i]) / size)) : 1;
+  return STATUS_OK;
+}
+
 /* No entry of a definite matrix with a unit diagonal exceeds 1, so no row has a norm above sqrt(n). */
 static Status ChooseScale(const Bordered *given, Arena *arena, double scale[], bool *uniform)
 {
@@ -64,8 +83,7 @@ static Status ChooseScale(const Bordered *given, Arena *arena, double scale[], b
   if (!*uniform) TRY(MultiplyScaled(given, scale, AsColumn(x, rows)));
   for (int i = 0; i < rows; i++) largest = isfinite(x[i]) ? fmax(largest, fabs(x[i])) : INFINITY;
   *uniform |= TeamMaximum(team, largest) > DEFINITE_ROW_NORM * sqrt(n);
-  for (int i = 0; *uniform && i < rows; i++) scale[i] = 1;
-  return STATUS_OK;
+  return *uniform ? ScaleUniformly(given, x, scale) : STATUS_OK;
 }
 
 /* The diagonal of P A P is that of A - Q W^T - W Q^T for alpha = 0. Its sum gives the sign, and its mean serves as alpha. */

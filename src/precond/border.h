@@ -21,7 +21,7 @@ Status BorderOrthonormalize(Arena *arena, const Thin *B, Matrix *R, double **nor
 
 typedef struct {
   double *scale;   /* in which the rows of A are projected */
-  bool    uniform; /* that is 1, as the diagonal is too small to tell of the rows, like that of a spline */
+  bool    uniform; /* that is 1 in most rows, as the diagonal is too small to tell of the rows, like that of a spline */
   Thin    Q, W;
   Matrix  R;
   double *norms, *diagonal; /* of the columns of B, and of A0 */

@@ -163,8 +163,10 @@ def scaled_rows(rng):
 @test
 def scaled_fits(rng):
     x = rng.random((300, 2))
+    r = np.linalg.norm(x[:, None] - x, axis=2)
     fits = [({"kernel": "matern32", "degree": -1}, matern(x, x), np.empty((300, 0))),
-            ({"kernel": "matern32", "degree": 0}, matern(x, x), np.ones((300, 1)))]
+            ({"kernel": "matern32", "degree": 0}, matern(x, x), np.ones((300, 1))),
+            ({"kernel": "thin_plate"}, r ** 2 * np.log(r + (r == 0)), np.c_[np.ones(300), x])]
     for y, nuggets in masks(rng, x):
         for keywords, C, B in fits:
             system = np.block([[C + np.diag(nuggets), B], [B.T, 0 * B.T @ B]])
