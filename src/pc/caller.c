@@ -84,6 +84,22 @@ static PetscErrorCode ChooseSide(PC pc, KSP ksp)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* Null vectors that are left to the shift magnify the rounding errors in the preconditioned residual, so that it never falls. Unless the
+   user has chosen, the true residual is tested. */
+static PetscErrorCode ChooseNorm(PC pc, KSP ksp)
+{
+  const HChol *hchol = HCholOf(pc);
+  PetscBool    left, right;
+
+  PetscFunctionBegin;
+  if (!hchol->factored || hchol->P.bordered || !hchol->P.record.found_singular || hchol->P.record.shift == 0)
+    PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(PetscObjectTypeCompareAny((PetscObject)ksp, &left, KSPCG, KSPCR, KSPFCG, KSPRICHARDSON, ""));
+  PetscCall(PetscObjectTypeCompareAny((PetscObject)ksp, &right, KSPGMRES, KSPLGMRES, KSPBCGS, ""));
+  if (left || right) KSPProposeSide(ksp, left ? PC_LEFT : PC_RIGHT, KSP_NORM_UNPRECONDITIONED);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 /* PETSc's vector operations would wake the threads of the BLAS, which then spin on the cores that hchol's own need. They are of use only
    in the products of a dense matrix, and perhaps in those of somebody else's shell. */
 static PetscErrorCode NeedsBlasThreads(Mat A, bool *needs)
@@ -117,6 +133,7 @@ static PetscErrorCode Iterate(PC pc, KSP ksp, KSPIterationFn *iterate)
   PetscCall(PCSetUp(pc));
   KSPSetPCFailed(ksp, PCReason(pc)); /* the KSP may have noted the failure of the solve before */
   PetscCall(ChooseSide(pc, ksp));
+  PetscCall(ChooseNorm(pc, ksp));
   PetscCall(StartFromFixedValues(pc, ksp, &guessed));
   PetscCall(KSPGetNormType(ksp, &norm));
   PetscCall(NeedsBlasThreads(PCAmat(pc), &blas_threads));

@@ -99,6 +99,28 @@ static void CheckManyNullVectors(void)
   }
 }
 
+/* The eigenvalues of a Gaussian kernel without a nugget fall to zero with no gap, so that no pivot is clearly a null one. */
+static void CheckWithoutGap(void)
+{
+  Points points = PointsCreate(SPHERE, GAUSSIAN, 600);
+
+  for (int i = 0; i < 3 * points.n; i++) points.x[i] /= 4;
+  Mat A = DenseMatrix(PETSC_COMM_WORLD, &points);
+
+  CHECK_OK(MatShift(A, -1e-3));
+  for (int k = 0; k < 2; k++) {
+    KSP ksp = Solver(A, k ? "-ksp_type gmres" : "-ksp_type cg");
+    Vec b = RandomVector(A, 1), x = RandomVector(A, 2), y = RandomVector(A, 3);
+
+    CHECK_OK(MatMult(A, y, b) || KSPSolve(ksp, b, x) || MatMult(A, x, y));
+    CHECK(ReasonOf(ksp) > 0 && IterationsOf(ksp) <= 2, "%s after %d", KSPConvergedReasons[ReasonOf(ksp)], (int)IterationsOf(ksp));
+    CHECK_BELOW(Distance(y, b), 1e-8);
+    CHECK_OK(VecDestroy(&b) || VecDestroy(&x) || VecDestroy(&y) || KSPDestroy(&ksp));
+  }
+  CHECK_OK(MatDestroy(&A));
+  free(points.x);
+}
+
 static void CheckRefused(KSP ksp, Vec b, Vec x, const char despite[])
 {
   CHECK_OK(KSPSolve(ksp, b, x));
@@ -206,6 +228,7 @@ int main(int argc, char **argv)
   CHECK_OK(PetscInitialize(&argc, &argv, NULL, NULL));
   CheckFoundNullVectors();
   CheckManyNullVectors();
+  CheckWithoutGap();
   CheckHiddenInconsistency();
   CheckPrefixes();
   for (int k = 0; k < 3; k++) {
