@@ -299,6 +299,19 @@ def control_c(rng):
 
 
 @test
+def thin_ellipse(rng):
+    def ellipse(thickness, n=400):
+        angle, k = 2 * np.pi * np.arange(n) / n, np.arange(n)
+        return hchol.Hypersingular((np.c_[np.cos(angle), thickness * np.sin(angle)], np.c_[k, (k + 1) % n]))
+    W = ellipse(1e-3)
+    b = W.load(lambda p, n: n[:, 0])
+    close(W.solve(b) @ b - W.volume, np.pi * 1e-6, 2e-3)
+    with warnings.catch_warnings(), raises(RuntimeWarning, "so thin"):
+        warnings.simplefilter("error")
+        ellipse(1e-6, 50)
+
+
+@test
 def hypersingular(rng):
     W = hchol.Hypersingular(MESHES / "cube.msh", degree=2)
     u = W.interpolate(lambda p, n: np.c_[p[:, 0], p[:, 0] * p[:, 1]])

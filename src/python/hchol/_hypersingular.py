@@ -20,6 +20,8 @@ Mesh = str | os.PathLike[str] | tuple[ArrayLike, ArrayLike]
 # The share of a load that no density can give. Up to the first it is quadrature's; up to the second it may be what
 # flat cells make of a curved body's data, and is dropped with a warning.
 SILENT_FLUX, DROPPED_FLUX = 1e-5, 1e-2
+# By dimension: rounding ends the tolerances that the library chooses for thin bodies here.
+FINEST_TOLERANCES = {2: 1e-15, 3: 1e-13}
 
 
 class _SurfaceInfo(ctypes.Structure):
@@ -73,7 +75,7 @@ class Hypersingular(Operator):
         refine: How often each edge is halved.
         mesh_size: Of the elements that a CAD file or Gmsh script gets.
         groups: The physical groups of the file to use, separated by commas.
-        tolerance: The relative accuracy of the matrix, by default 1e-6.
+        tolerance: The relative accuracy of the matrix; by default 1e-6, or less as a thin body needs.
         threads: On each rank; by default its share of the cores.
         comm: Of petsc4py or mpi4py; by default all ranks.
 
@@ -105,6 +107,11 @@ class Hypersingular(Operator):
         self.dim: int = info.dim
         self.area: float = info.area
         self.volume: float = info.volume
+        chosen = np.zeros(1)
+        call("MatHCholGetTolerance", mat, chosen)
+        if tolerance is None and chosen[0] <= FINEST_TOLERANCES[self.dim]:
+            warnings.warn("A body is so thin that rounding may spoil its added mass for a lengthwise motion. "
+                          "Mesh a plate as a screen", RuntimeWarning, stacklevel=3)
         assemble(mat, tolerance, threads)
         super().__init__(ranks, mat, threads)
 
