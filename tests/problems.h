@@ -81,15 +81,23 @@ static inline Mat Assemble(Mat A)
   return A;
 }
 
-/* Not yet assembled. */
-static inline Mat KernelMatrix(MPI_Comm comm, Points *points)
+/* As it is created, with no option set. */
+static inline Mat DefaultKernelMatrix(MPI_Comm comm, Points *points)
 {
   PetscInt       first;
   const PetscInt rows = UnevenRows(comm, points->n, &first);
   Mat            A;
 
   CHECK_OK(MatCreateHCholFromKernel(comm, rows, points->n, 3, points->x + 3 * first, KernelBlock, points, &A));
-  CHECK_OK(MatSetFromOptions(A));
+  return A;
+}
+
+/* Not yet assembled. These kernels are smooth between distant points. */
+static inline Mat KernelMatrix(MPI_Comm comm, Points *points)
+{
+  Mat A = DefaultKernelMatrix(comm, points);
+
+  CHECK_OK(MatHCholSetVerifyType(A, MAT_HCHOL_VERIFY_SAMPLED) || MatSetFromOptions(A));
   return A;
 }
 

@@ -35,7 +35,8 @@ static PetscErrorCode CreateCovariance(Model *model, PetscInt N, Mat *K)
   PetscCall(PetscSplitOwnership(PETSC_COMM_WORLD, &n, &N));
   PetscCallMPI(MPI_Scan(&n, &end, 1, MPIU_INT, MPI_SUM, PETSC_COMM_WORLD));
   PetscCall(MatCreateHCholFromKernel(PETSC_COMM_WORLD, n, N, 2, &model->sites[2 * (end - n)], FillBlock, model, K));
-  PetscCall(MatHCholSetKernelThreadSafe(*K, PETSC_TRUE)); /* FillBlock() changes nothing shared, and does not call PETSc */
+  PetscCall(MatHCholSetKernelThreadSafe(*K, PETSC_TRUE));         /* FillBlock() changes nothing shared, and does not call PETSc */
+  PetscCall(MatHCholSetVerifyType(*K, MAT_HCHOL_VERIFY_SAMPLED)); /* it is smooth between distant sites: no need to check every entry */
   PetscCall(MatHCholSetTolerance(*K, 1e-8));
   PetscCall(MatSetFromOptions(*K));
   PetscCall(MatAssemblyBegin(*K, MAT_FINAL_ASSEMBLY));

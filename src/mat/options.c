@@ -203,20 +203,24 @@ PetscErrorCode MatHCholGetKernelThreadSafe(Mat A, PetscBool *threadsafe)
 }
 
 /*@
-  MatHCholSetVerifyType - Sets how the assembly checks a kernel matrix against its exact entries
+  MatHCholSetVerifyType - Sets how the matrix of a kernel function, and its sums at new points, are checked against its exact entries
 
   Logically Collective
 
   Input Parameters:
 + A    - the matrix
-- type - `MAT_HCHOL_VERIFY_SAMPLED`, the default, or `MAT_HCHOL_VERIFY_FULL`
+- type - `MAT_HCHOL_VERIFY_FULL`, the default, or `MAT_HCHOL_VERIFY_SAMPLED`
 
   Options Database Key:
 . -mat_hchol_verify <sampled,full>
 
   Notes:
-  A sample of whole rows finds a fault in 2% of the rows with a probability of 99%. The full check reads every entry of one triangle once,
-  and is always made of a small matrix. Either repairs what it finds. The hypersingular matrices ignore this setting.
+  The full check reads every entry of one triangle once. If that will take over a minute, one line on standard error says so at its start.
+
+  `MAT_HCHOL_VERIFY_SAMPLED` is your statement that the kernel is smooth between distant points. Its sample of whole rows finds a fault in
+  2% of the rows with a probability of 99%, and can miss rarer ones. Either check repairs what it finds.
+
+  Built-in kernels and the hypersingular matrices ignore this setting. A file does not store it.
 
   Level: intermediate
 
@@ -335,7 +339,7 @@ PetscErrorCode MatSetFromOptions_HChol(Mat A, OptionItems PetscOptionsObject)
                             &new.requested_threads, NULL));
   PetscCall(PetscOptionsBool("-mat_hchol_kernel_thread_safe", "Call the kernel from several threads", "MatHCholSetKernelThreadSafe",
                              new.threadsafe, &new.threadsafe, NULL));
-  PetscCall(PetscOptionsEnum("-mat_hchol_verify", "How a kernel matrix is checked", "MatHCholSetVerifyType", MatHCholVerifyTypes, verify,
+  PetscCall(PetscOptionsEnum("-mat_hchol_verify", "How a kernel function is checked", "MatHCholSetVerifyType", MatHCholVerifyTypes, verify,
                              &verify, NULL));
   PetscCall(PetscOptionsBool("-mat_hchol_one_sided", "Read other ranks' entries through an MPI window", "MatHCholSetOneSided",
                              new.one_sided, &new.one_sided, NULL));

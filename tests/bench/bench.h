@@ -49,7 +49,9 @@ static inline Mat Workload(Points *points)
   if (side) return Laplacian(PETSC_COMM_WORLD, (int)dim, side, DIRICHLET);
   if (n) {
     if (!points->x) *points = PointsCreate(SPHERE, EXPONENTIAL, n);
-    return KernelMatrix(PETSC_COMM_WORLD, points);
+    A = DefaultKernelMatrix(PETSC_COMM_WORLD, points); /* release 0.1.0 has no MatHCholSetVerifyType(), and ignores the option */
+    CHECK_OK(PetscOptionsSetValue(NULL, "-mat_hchol_verify", "sampled") || MatSetFromOptions(A));
+    return A;
   }
   CHECK_OK(HCholSurfaceCreateFromFile(PETSC_COMM_WORLD, path, &coarse) || HCholSurfaceRefine(coarse, refine, &surface));
   CHECK_OK(MatCreateHypersingular(surface, degree, PETSC_DECIDE, &A) || MatSetFromOptions(A));

@@ -1,11 +1,13 @@
-/* Cross approximation is fast, but sees only a few rows of each block. So its result is compared with exact rows, and a fault that is found
-   is taken as evidence of others that were not: the matrix is then built again from all entries that may hold one, and checked afresh. */
+/* Cross approximation is fast, but sees only a few rows of each block. So its result is compared with exact rows. A fault in a sample is
+   taken as evidence of others: the matrix is then built again from all entries that may hold one, and checked afresh. A user's function
+   that passes is compared in all rows, which leaves no fault unknown: only the blocks that are wrong are then read. */
 #include "mat/kernel/compress.h"
 #include "dense/random.h"
 #include "dense/threads.h"
 #include "distributed/agree.h"
 #include "hmatrix/compress.h"
 #include "mat/events.h"
+#include "mat/kernel/forecast.h"
 #include "mat/kernel/source.h"
 #include "mat/kernel/spectrum.h"
 #include "mat/kernel/tuning.h"
@@ -18,16 +20,35 @@ typedef struct {
   LocalSurvey   local;
   KernelReader  reader;
   Witness       witness;
-  double        eigenvalue; /* the size of the small ones, or infinity if the user has given a tolerance */
-  double        promised;   /* the tolerance that the result is held to; it may be built to a tighter one */
+  double        eigenvalue;    /* the size of the small ones, or infinity if the user has given a tolerance */
+  double        promised;      /* the tolerance that the result is held to; it may be built to a tighter one */
+  double        row_allowance; /* the error that one row may have */
+  bool          check_all;     /* entries, and not only a sample */
   Verification *verification;
 } KernelJob;
 
-static Status Survey(KernelJob *job, const KernelFunction *user, double scale[])
+/* A built-in kernel is known to be smooth. A small matrix of a function is checked in full in any case, unless that would take long. */
+static Status ChooseCheck(KernelJob *job, const KernelFunction *user, int threads)
 {
   const Demand *demand = job->demand;
+  const Team   *team   = demand->tiling->team;
+  const int     n      = demand->tiling->tree->n;
+  double        seconds;
 
-  TRY(KernelOpen(&job->arena, user, demand->tiling, demand->threadsafe ? demand->execution.threads : 1, scale, &job->kernel));
+  if (!user->function || (!demand->verify_all && n > SMALL_MATRIX)) return STATUS_OK;
+  TRY(TeamAgree(team, KernelForecast(user, n, n, 0.5 * n * n / team->size / threads, &seconds)));
+  seconds        = TeamMaximum(team, seconds);
+  job->check_all = demand->verify_all || seconds == 0;
+  return TeamAgree(team, job->check_all && seconds > 0 && team->rank == 0 ? KernelAnnounce(seconds) : STATUS_OK);
+}
+
+static Status Survey(KernelJob *job, const KernelFunction *user, double scale[])
+{
+  const Demand *demand  = job->demand;
+  const int     threads = demand->threadsafe ? demand->execution.threads : 1;
+
+  TRY(ChooseCheck(job, user, threads));
+  TRY(KernelOpen(&job->arena, user, demand->tiling, threads, scale, &job->kernel));
   return KernelSurveyLeaves(&job->kernel, &job->arena, &job->local);
 }
 
@@ -36,6 +57,14 @@ static void ReadMore(KernelJob *job)
   const bool short_reach = job->reader.reach < LONG_REACH * job->kernel.root->diameter;
 
   job->reader.reading = job->reader.reading == READ_SMALL_BLOCKS && short_reach ? READ_WITHIN_REACH : READ_EVERYTHING;
+}
+
+/* Up to this size a matrix is read in full from the start. In space, approximating a small one gains nothing. */
+static int LargestToRead(const KernelJob *job)
+{
+  const KernelFunction *user = job->kernel.user;
+
+  return job->check_all || (!user->function && user->dim > 2) ? SMALL_MATRIX : SMALL_SMOOTH_MATRIX;
 }
 
 /* Chooses the tolerance, and what the first attempt reads. */
@@ -53,7 +82,7 @@ static Status Prepare(KernelJob *job)
   }
   job->verification->tolerance = job->promised;
   job->reader                  = (KernelReader){.kernel = &job->kernel, .reading = READ_EVERYTHING};
-  if (demand->verify_all || job->kernel.root->size <= SMALL_MATRIX) return STATUS_OK;
+  if (job->kernel.root->size <= LargestToRead(job)) return STATUS_OK;
   TRY(KernelSurveyReach(&job->kernel, &job->arena, REACH_SHARE * job->promised, &reach));
   job->reader.reading = READ_SMALL_BLOCKS;
   job->reader.reach   = REACH_MARGIN * reach.distance;
@@ -150,14 +179,13 @@ static Status Build(KernelJob *job, HMatrix **H)
 }
 
 /* `excess` receives the error as a multiple of what is allowed, in the mean or in the worst row. */
-static Status Check(KernelJob *job, HMatrix *H, double *excess)
+static Status Compare(KernelJob *job, double *excess)
 {
   const Demand *demand       = job->demand;
   Verification *verification = job->verification;
   RowErrors     errors;
 
-  if (job->reader.reading != READ_EVERYTHING) TRY(WitnessSample(&job->arena, &job->witness));
-  TRY(WitnessCompare(&job->arena, &job->witness, H, demand->execution.threads, &errors));
+  TRY(WitnessCompare(&job->witness, &errors));
   const double ceiling = OperatorTruncation(job->promised, job->local.pivot).ceiling, noise = CHECK_NOISE * errors.norm;
   const double mean = fmin(job->promised * fmax(1, errors.norm), SOLUTION_ERROR * job->eigenvalue);
 
@@ -165,8 +193,41 @@ static Status Check(KernelJob *job, HMatrix *H, double *excess)
   verification->finest    = errors.mean <= noise;
   verification->row_error = errors.mean;
   verification->error     = errors.mean > 0 ? errors.mean / fmax(errors.norm, errors.mean) : 0;
-  *excess = fmax(errors.mean / (mean + noise), errors.worst / (ROW_CEILINGS * ceiling + noise * sqrt(job->kernel.root->size)));
-  *excess = TeamMaximum(demand->tiling->team, *excess);
+  job->row_allowance      = ROW_CEILINGS * ceiling + noise * sqrt(job->kernel.root->size);
+  *excess                 = TeamMaximum(demand->tiling->team, fmax(errors.mean / (mean + noise), errors.worst / job->row_allowance));
+  return STATUS_OK;
+}
+
+/* The sample comes first: if it fails, everything may have to be read anyway. The exact rows are kept for all later attempts. */
+static Status Check(KernelJob *job, HMatrix *H, double *excess)
+{
+  Witness *witness = &job->witness;
+
+  if (!WitnessIsComplete(witness)) TRY(WitnessSample(&job->arena, witness));
+  TRY(WitnessMultiply(&job->arena, witness, H, job->demand->execution.threads));
+  TRY(Compare(job, excess));
+  if (*excess > 1 || !job->check_all || WitnessIsComplete(witness)) return STATUS_OK;
+  TRY(WitnessComplete(&job->arena, witness));
+  return Compare(job, excess);
+}
+
+/* Adds the rows that are wrong to the reader's suspects. Declines unless all wrong rows are known, some are new, and they are few. */
+static Status AddSuspects(KernelJob *job)
+{
+  const Selection old = job->reader.suspects;
+  const int       n   = job->kernel.root->size;
+  int            *rows, count = 0;
+
+  if (job->reader.reading == READ_EVERYTHING || !WitnessIsComplete(&job->witness)) return STATUS_DECLINED;
+  TEAM_NEW(job->kernel.tiling->team, &job->arena, rows, n);
+  for (int i = 0, next = 0; i < n; i++) {
+    const bool listed = next < old.count && old.index[next] == i;
+
+    next += listed;
+    if (listed || WitnessRowError(&job->witness, i) > SUSPECT_SHARE * job->row_allowance) rows[count++] = i;
+  }
+  if (TeamMaximum(job->kernel.tiling->team, count == old.count || count > n / SUSPECT_DIVISOR) > 0) return STATUS_DECLINED;
+  job->reader.suspects = (Selection){count, rows};
   return STATUS_OK;
 }
 
@@ -187,13 +248,20 @@ static Status BuildUntilRight(KernelJob *job, HMatrix **H)
 {
   TRY(Prepare(job));
   TRY(WitnessCreate(&job->arena, &job->kernel, &job->witness));
-  for (int tightenings = 0;; job->verification->repairs++) {
+  for (int tightenings = 0, local_repairs = 0;; job->verification->repairs++) {
     double       excess = INFINITY;
     const Status status = Attempt(job, H, &excess);
 
     if (status != STATUS_INACCURATE) TRY(status);
     if (excess <= 1) return STATUS_OK;
-    if (job->reader.reading != READ_EVERYTHING && (excess > MILD_EXCESS || tightenings)) ReadMore(job);
+    const Status local = local_repairs < MOST_LOCAL_REPAIRS ? AddSuspects(job) : STATUS_DECLINED;
+
+    if (local != STATUS_DECLINED) TRY(local);
+    local_repairs += local == STATUS_OK;
+    const bool missed = excess > MILD_EXCESS || tightenings; /* rather than truncated too much */
+
+    if (missed && local == STATUS_OK) continue;
+    if (missed && job->reader.reading != READ_EVERYTHING) ReadMore(job);
     else if (tightenings++ < MOST_TIGHTENINGS) job->verification->tolerance /= TIGHTENING_MARGIN * excess;
     else return STATUS_INACCURATE;
   }

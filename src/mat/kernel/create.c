@@ -36,7 +36,7 @@ static const ShellKind kernel_kind = {.name      = "kernel matrix",
                                       .eta       = KERNEL_ETA,
                                       .leaf_size = KERNEL_LEAF_SIZE};
 
-PetscErrorCode MatGetKernelFunction(Mat A, const KernelFunction **kernel)
+PetscErrorCode MatGetKernelFunction(Mat A, KernelFunction **kernel)
 {
   Shell *shell;
   void  *context;
@@ -80,6 +80,8 @@ static PetscErrorCode CreateShell(MPI_Comm comm, PetscInt n, PetscInt N, const S
 
   PetscFunctionBegin;
   PetscCall(ShellCreate(comm, n, kind, kernel, supports, (Constraints){0}, A));
+  PetscCall(MatHCholSetKernelThreadSafe(*A, kernel->function ? PETSC_FALSE : PETSC_TRUE));
+  PetscCall(MatHCholSetVerifyType(*A, kernel->function ? MAT_HCHOL_VERIFY_FULL : MAT_HCHOL_VERIFY_SAMPLED));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -95,7 +97,6 @@ PetscErrorCode KernelCreateStored(Archive *archive, PetscInt rows, ShellShape sh
   if (error) PetscCall(KernelDestroy(kernel));
   PetscCall(error);
   PetscCall(CreateShell(archive->comm, rows, shape.unknowns, kernel->function ? &functionless_kind : &kernel_kind, kernel, A));
-  PetscCall(MatHCholSetKernelThreadSafe(*A, kernel->function ? PETSC_FALSE : PETSC_TRUE));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -120,7 +121,8 @@ PetscErrorCode KernelCreateStored(Archive *archive, PetscInt rows, ShellShape sh
   Go on with `MatSetFromOptions()`, `MatAssemblyBegin()` and `MatAssemblyEnd()`. The function is called during assembly only, and by one
   thread unless `MatHCholSetKernelThreadSafe()` allows more. Assembling again computes the entries anew, on the same cluster tree.
 
-  The assembly checks the compressed matrix against exact entries, repairs what is wrong, and fails if it cannot.
+  The assembly checks the compressed matrix against every entry of one triangle, repairs what is wrong, and fails if it cannot. If the
+kernel is smooth between distant points, `MatHCholSetVerifyType()` with `MAT_HCHOL_VERIFY_SAMPLED` saves those N^2 / 2 evaluations.
 
   References:
 . * - M. Bebendorf, Approximation of boundary element matrices, Numerische Mathematik 86, 2000
@@ -252,6 +254,5 @@ PetscErrorCode MatCreateHCholRadial(MPI_Comm comm, PetscInt n, PetscInt N, Petsc
   if (error) PetscCall(KernelDestroy(kernel));
   PetscCall(error);
   PetscCall(CreateShell(comm, n, N, &kernel_kind, kernel, A));
-  PetscCall(MatHCholSetKernelThreadSafe(*A, PETSC_TRUE));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -7,7 +7,7 @@
 PetscErrorCode KernelCreateStored(Archive *archive, PetscInt rows, ShellShape shape, Mat *A);
 
 /* An error if A is no kernel matrix. */
-PetscErrorCode MatGetKernelFunction(Mat A, const KernelFunction **kernel);
+PetscErrorCode MatGetKernelFunction(Mat A, KernelFunction **kernel);
 
 /* From the user's coordinates to the kernel's, in place. */
 void KernelMapPoints(const KernelFunction *kernel, size_t count, double points[]);

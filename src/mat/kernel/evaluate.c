@@ -3,6 +3,7 @@
 #include "distributed/agree.h"
 #include "distributed/team.h"
 #include "mat/kernel/create.h"
+#include "mat/kernel/forecast.h"
 #include "mat/kernel/sum.h"
 #include "mat/kernel/tuning.h"
 #include "mat/shell.h"
@@ -50,6 +51,21 @@ static PetscErrorCode GatherWeights(MPI_Comm comm, Mat weights, Matrix *X)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* The first rank speaks for the slowest. */
+static PetscErrorCode AnnounceIfLong(MPI_Comm comm, const SumRequest *request, Matrix X, Matrix Y)
+{
+  const double entries = Y.n ? (double)Y.m * X.m / request->threads : 0;
+  double       seconds;
+  PetscMPIInt  rank;
+
+  PetscFunctionBegin;
+  PetscCall(StatusCheck(comm, KernelForecast(request->user, Y.m, X.m, entries, &seconds), evaluating));
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &seconds, 1, MPI_DOUBLE, MPI_MAX, comm));
+  PetscCallMPI(MPI_Comm_rank(comm, &rank));
+  PetscCall(StatusCheck(comm, seconds > 0 && rank == 0 ? KernelAnnounce(seconds) : STATUS_OK, evaluating));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode Evaluate(Mat A, const KernelFunction *kernel, double points[], Matrix X, Matrix Y)
 {
   MPI_Comm           comm    = PetscObjectComm((PetscObject)A);
@@ -66,8 +82,11 @@ static PetscErrorCode Evaluate(Mat A, const KernelFunction *kernel, double point
   PetscCall(MatHCholGetVerifyType(A, &verify));
   PetscCall(MatHCholGetKernelThreadSafe(A, &threadsafe));
   PetscCall(ShellGetThreads(A, &request.threads));
-  if (verify == MAT_HCHOL_VERIFY_FULL) request.tolerance = 0;
   if (kernel->function && !threadsafe) request.threads = 1;
+  if (kernel->function && verify == MAT_HCHOL_VERIFY_FULL) {
+    request.tolerance = 0;
+    PetscCall(AnnounceIfLong(comm, &request, X, Y));
+  }
   PetscCall(PetscFPTrapPush(PETSC_FP_TRAP_OFF)); /* NaN gets a message of its own */
   const Status status = KernelSum(&request, X, Y);
 
@@ -112,11 +131,12 @@ static PetscErrorCode CheckWeights(Mat A, Mat weights)
 . values - for each new point, one sum for each column of the weights
 
   Notes:
-  The time is about (N + count) log N. Nuggets, shifts and scalings of the matrix do not enter.
+  Nuggets, shifts and scalings of the matrix do not enter.
 
-  The error of a sum is at most the matrix's tolerance times the mean size of the sums of its column, or what rounding leaves where
-  the terms cancel. That is checked on 228 exact sums. If the check fails the result is computed again, in the end from all entries, as it
-  always is after `MatHCholSetVerifyType()` with `MAT_HCHOL_VERIFY_FULL`.
+  By default every entry of a function is summed. For a built-in kernel, and after `MatHCholSetVerifyType()` with
+  `MAT_HCHOL_VERIFY_SAMPLED`, the time is about (N + count) log N. The error of a sum is then at most the matrix's tolerance times the mean
+  size of the sums of its column, or what rounding leaves where the terms cancel. That is checked on 228 exact sums. If the check fails the
+  result is computed again, in the end from all entries.
 
   Level: beginner
 
@@ -125,10 +145,10 @@ static PetscErrorCode CheckWeights(Mat A, Mat weights)
 PetscErrorCode MatHCholEvaluate(Mat A, Mat weights, PetscInt count, const PetscReal points[], HCholKernelFn *function, void *ctx,
                                 PetscScalar values[])
 {
-  const KernelFunction *own;
-  double               *mapped;
-  Matrix                X = {0};
-  PetscInt              rows, columns;
+  KernelFunction *own;
+  double         *mapped;
+  Matrix          X = {0};
+  PetscInt        rows, columns;
 
   PetscFunctionBegin;
   PetscCall(MatGetKernelFunction(A, &own));

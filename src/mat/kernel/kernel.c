@@ -32,7 +32,7 @@ static Status FetchFromUser(const Kernel *kernel, Arena *arena, const Cluster *t
   TRY(Resolve(arena, kernel, t, rows, &i, &left));
   TRY(Resolve(arena, kernel, s, columns, &j, &right));
   if (user->function(user->dim, rows.count, columns.count, i, j, block, user->context)) return STATUS_CALLBACK;
-  for (int c = 0; c < columns.count; c++, block += rows.count) {
+  for (int c = 0; !kernel->unscaled && c < columns.count; c++, block += rows.count) {
 #pragma omp simd
     for (int r = 0; r < rows.count; r++) block[r] *= left[r] * right[c];
   }
@@ -55,7 +55,7 @@ static void AddNuggets(const Kernel *kernel, const Cluster *t, const Cluster *s,
   if (t->first >= s->first + s->size || s->first >= t->first + t->size) return;
   for (int c = 0; c < columns.count; c++, block += rows.count) {
     const int    j = s->first + (columns.index ? columns.index[c] : c), offset = j - t->first;
-    const double nugget = kernel->user->nuggets[kernel->unknown[j]] * PetscSqr(kernel->inverse_scale[j]);
+    const double nugget = kernel->user->nuggets[kernel->unknown[j]] * (kernel->unscaled ? 1 : PetscSqr(kernel->inverse_scale[j]));
 
     if (!rows.index && offset >= 0 && offset < rows.count) block[offset] += nugget;
     for (int r = 0; rows.index && r < rows.count; r++)
@@ -71,7 +71,6 @@ static Status FetchRadial(const Kernel *kernel, Arena *arena, const Cluster *t, 
   TRY(SelectSites(arena, kernel->sites, t, rows, &x));
   TRY(SelectSites(arena, kernel->sites, s, columns, &y));
   SIMD_SELECT(RadialBlock)(kernel->user->radial, x, y, block);
-  if (kernel->user->nuggets) AddNuggets(kernel, t, s, rows, columns, block);
   return STATUS_OK;
 }
 
@@ -85,6 +84,7 @@ Status KernelFetch(const Kernel *kernel, Arena *arena, const Cluster *t, const C
   if (!rows.count || !columns.count) return STATUS_OK;
   TRY(InterruptPoll());
   TRY((kernel->user->function ? FetchFromUser : FetchRadial)(kernel, arena, t, s, rows, columns, block));
+  if (kernel->user->nuggets) AddNuggets(kernel, t, s, rows, columns, block);
   ArenaRelease(arena, mark);
   return STATUS_OK;
 }

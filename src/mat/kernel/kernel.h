@@ -26,6 +26,7 @@ typedef struct {
   Landmarks            *landmarks; /* by cluster */
   Sites                 sites;     /* of a radial kernel: the points, with the inverse scale as their factor */
   bool                  one_sided; /* the user's function may not be asked for the transpose of a block */
+  bool                  unscaled;  /* its entries are taken as it gives them, which saves a pass over them */
 } Kernel;
 
 /* Collective. The arrays live in the arena. `scale` receives the root of the diagonal, by position. */

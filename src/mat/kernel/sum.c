@@ -40,10 +40,11 @@ static Status AddEntries(const Summation *sum, Arena *arena, const Cluster *t, S
   ARENA_NEW(arena, entries, rows.count * MinInt(width, s->size));
   for (int j = 0; j < s->size; j += width) {
     const Cluster piece = {.first = s->first + j, .size = MinInt(width, s->size - j)};
-    const Matrix  D     = MatrixWrap(entries, PRECISION_DOUBLE, COLUMN_MAJOR, rows.count, piece.size);
+    const Matrix D = MatrixWrap(entries, PRECISION_DOUBLE, COLUMN_MAJOR, rows.count, piece.size), X = Rows(sum->X, piece.first, piece.size);
 
     TRY(KernelFetch(&sum->kernel, arena, t, &piece, rows, WholeCluster(&piece), entries));
-    Gemm(1, D, Rows(sum->X, piece.first, piece.size), ADD, Y);
+    if (AreVectors(X, Y)) Gemv(1, D, X.data, Y.data, NULL, NULL);
+    else Gemm(1, D, X, ADD, Y);
     if (squares) *squares += PetscSqr(MatrixNorm(D));
   }
   ArenaRelease(arena, mark);
@@ -212,7 +213,7 @@ static Status Run(Summation *sum, Matrix X, Matrix Y)
   const int         part   = MaxInt(least, Y.m / MaxInt(EVALUATION_TASKS, 4 * request->threads));
   Kernel           *kernel = &sum->kernel;
 
-  *kernel = (Kernel){.user = request->user, .threads = request->threads, .one_sided = request->user->function != NULL};
+  *kernel = (Kernel){.user = request->user, .threads = request->threads, .one_sided = request->user->function != NULL, .unscaled = true};
   ARENA_NEW(&sum->arena, kernel->unknown, count);
   ARENA_NEW(&sum->arena, kernel->points, (size_t)count * (size_t)request->user->dim);
   ARENA_NEW(&sum->arena, kernel->inverse_scale, count);

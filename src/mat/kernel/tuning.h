@@ -58,6 +58,7 @@ enum {
 /* What is read, and what is approximated */
 enum {
   SMALL_MATRIX        = 6000, /* rows: up to here reading everything takes at most twice the time of approximating and sampling */
+  SMALL_SMOOTH_MATRIX = 1500, /* and up to here it is as quick, even in the plane, where approximating gains most */
   SHORT_REACH         = 1000, /* entries of a row that matter: reading so few costs no more than approximating them */
   SMALL_BREAK_EVEN    = 24,   /* below this m n / (m + n), crosses and their checks would read most of a block anyway */
   CROSS_RANK_DIVISOR  = 4,    /* crosses stop at that rank plus this part of the break-even rank, where reading becomes as fast */
@@ -80,12 +81,21 @@ enum {
 
 /* Verification */
 enum {
-  SAMPLED_ROWS     = 228, /* 0.98^228 < 0.01: a fault in 2% of the rows is found 99 times in 100 */
-  CHECK_VECTORS    = 2,   /* a fault then looks ten times smaller than it is in one row of a hundred at most */
-  MOST_TIGHTENINGS = 3    /* if these do not help, truncation is not the cause */
+  SAMPLED_ROWS       = 228, /* 0.98^228 < 0.01: a fault in 2% of the rows is found 99 times in 100 */
+  CHECK_VECTORS      = 2,   /* a fault then looks ten times smaller than it is in one row of a hundred at most */
+  PASS_VECTORS       = 1,   /* in a pass over all entries, where a fault shows twice and each vector costs 0.2 ns an entry */
+  MOST_TIGHTENINGS   = 3,   /* if these do not help, truncation is not the cause */
+  DIRECT_PIECE       = 256, /* rows and columns of exact entries that are multiplied at a time: they stay in the second cache */
+  DIAGONAL_PIECE     = 64,  /* a piece on the diagonal is halved down to this size, so that little of the other triangle is read */
+  MIRROR_COLUMNS     = 6,   /* of a piece at a time: their sums and their weights fit 16 registers */
+  SUSPECT_DIVISOR    = 16,  /* if more than this part of the rows is wrong, reading everything is as quick as looking for their faults */
+  SUSPECTS_AT_A_TIME = 16,  /* columns in one call: few enough for blocks of any height */
+  MOST_LOCAL_REPAIRS = 3    /* one is the rule; another follows if the new crosses miss what the old ones had met by chance */
 };
 /* A row may err by this many ceilings of a block's truncation; sound rows reach about two. */
 #define ROW_CEILINGS 10
+/* From this share of that on, a row is a suspect in a repair: the random vectors show an entry at 0.48 times its size at least. */
+#define SUSPECT_SHARE 0.45
 /* The root mean square over the rows may be this share of the small eigenvalues, which is then about the error of a solution. */
 #define SOLUTION_ERROR 9e-4
 /* Relative to the norm, crosses and the check itself are no more accurate than this. */
@@ -94,6 +104,16 @@ enum {
 #define MILD_EXCESS 3
 /* A tighter tolerance aims this many times below the allowance, as errors follow it only roughly. */
 #define TIGHTENING_MARGIN 2
+
+/* The forecast of a full check */
+enum {
+  FIRST_TIMED_BLOCK = 16, /* rows and columns: for most kernels this one block shows that the check is short */
+  TIMED_BLOCKS      = 5   /* at least, before it counts as long: they grow to a piece, and the first may have to compile */
+};
+/* And they take this long together, so that a pause of the process cannot slow them all. Blocks that take longer do not grow. */
+#define TIMED_SECONDS 0.2
+/* From here on, a user who has not been told would think that the program hangs. */
+#define LONG_CHECK_SECONDS 60
 
 /* Evaluation at new points */
 enum {
@@ -104,7 +124,6 @@ enum {
   LEAST_DIRECT_PART  = 64,   /* or without crosses to fill the SIMD registers */
   SAMPLE_TASKS       = 7,    /* parts of the sample: about 32 points each, which fill the SIMD registers */
   DIRECT_POINTS      = 1000, /* up to here on either side, the trees and the check would cost as much as the plain sums */
-  DIRECT_PIECE       = 256,  /* rows and columns of the entries that are multiplied at a time: they stay in the second cache */
   DIRECT_BREAK_EVEN  = 128,  /* below this m n / (m + n), crosses cost more than all entries do */
   LARGEST_CROSS_RANK = 300,  /* beyond, splitting a block is cheaper */
   EVALUATION_TRIES   = 2     /* with crosses, before the plain sums take over */

@@ -1,6 +1,7 @@
 #include "mat/kernel/witness.h"
 #include "dense/random.h"
 #include "dense/threads.h"
+#include "mat/kernel/mirror.h"
 #include "mat/kernel/tuning.h"
 #include <omp.h>
 
@@ -10,11 +11,12 @@ static size_t SumsLength(int rows)
   return (size_t)rows * CHECK_VECTORS + 1;
 }
 
-/* Adds up the sums of all tasks in those of the first. */
-static void AddSums(int tasks, size_t length, double sums[])
+/* Adds up the sums of all tasks and ranks in those of the first task. */
+static void AddSums(const Team *team, int tasks, size_t length, double sums[])
 {
   for (size_t k = 1; k < (size_t)tasks; k++)
     for (size_t i = 0; i < length; i++) sums[i] += sums[k * length + i];
+  TeamSum(team, sums, length);
 }
 
 static double *VectorAt(Matrix X, int k, int row)
@@ -22,9 +24,9 @@ static double *VectorAt(Matrix X, int k, int row)
   return (double *)Columns(X, k, 1).data + row;
 }
 
-static Matrix VectorOf(Matrix X, int k)
+static Matrix AsVectors(double data[], int rows)
 {
-  return MatrixWrap(VectorAt(X, k, 0), PRECISION_DOUBLE, ROW_MAJOR, X.m, 1);
+  return MatrixWrap(data, PRECISION_DOUBLE, COLUMN_MAJOR, rows, CHECK_VECTORS);
 }
 
 static Status NewVectors(const Team *team, Arena *arena, int rows, Matrix *X)
@@ -32,30 +34,29 @@ static Status NewVectors(const Team *team, Arena *arena, int rows, Matrix *X)
   double *data;
 
   TEAM_NEW(team, arena, data, (size_t)rows * CHECK_VECTORS);
-  *X = MatrixWrap(data, PRECISION_DOUBLE, COLUMN_MAJOR, rows, CHECK_VECTORS);
+  *X = AsVectors(data, rows);
   return STATUS_OK;
+}
+
+/* Of mean 0 and variance 1. Its size is uniform from 0.48 to 1.44: no wrong entry meets a zero, and equal ones do not cancel. */
+static double RandomWeight(uint64_t key)
+{
+  const double uniform = RandomUnit(key) / sqrt(3);
+
+  return (uniform + copysign(0.5, uniform)) * sqrt(12.0 / 13);
 }
 
 Status WitnessCreate(Arena *arena, const Kernel *kernel, Witness *witness)
 {
-  const Tiling *tiling = kernel->tiling;
-  const Halo   *halo   = &witness->halo;
-  bool         *reached;
+  const Team *team = kernel->tiling->team;
+  const int   n    = kernel->root->size;
 
   *witness = (Witness){.kernel = kernel};
-  TEAM_NEW(tiling->team, arena, reached, tiling->count);
-  for (int j = tiling->count - 2; j >= 0; j--) reached[j] = reached[j + 1] || TilingOwns(tiling, j + 1);
-  TRY(HaloCreate(tiling, reached, arena, &witness->halo));
-  TRY(NewVectors(tiling->team, arena, halo->rows, &witness->X));
-  TRY(NewVectors(tiling->team, arena, halo->own, &witness->exact));
-  TEAM_NEW(tiling->team, arena, witness->known, halo->own);
-  for (int k = 0; k < CHECK_VECTORS; k++)
-    for (int j = 0; j < tiling->count; j++) {
-      const uint64_t seed = (uint64_t)k * (uint64_t)kernel->root->size + (uint64_t)tiling->cluster[j]->first;
-
-      for (int i = 0; halo->start[j] >= 0 && i < tiling->cluster[j]->size; i++)
-        *VectorAt(witness->X, k, halo->start[j] + i) = RandomUnit(seed + (uint64_t)i);
-    }
+  TRY(NewVectors(team, arena, n, &witness->X));
+  TRY(NewVectors(team, arena, n, &witness->exact));
+  TRY(NewVectors(team, arena, n, &witness->compressed));
+  TEAM_NEW(team, arena, witness->known, n);
+  for (size_t i = 0; i < (size_t)n * CHECK_VECTORS; i++) ((double *)witness->X.data)[i] = RandomWeight(i);
   return STATUS_OK;
 }
 
@@ -76,9 +77,7 @@ static Status SampleCluster(const RowSample *sample, Arena *arena, const Cluster
   if (t->sons) return STATUS_OK;
   TRY(MatrixNew(arena, PRECISION_DOUBLE, COLUMN_MAJOR, t->size, sample->rows.count, &D));
   TRY(KernelFetch(kernel, arena, t, kernel->root, WholeCluster(t), sample->rows, D.data));
-  const Matrix X = HaloRows(&sample->witness->halo, t, sample->witness->X);
-
-  for (int k = 0; k < CHECK_VECTORS; k++) Gemv(1, D, NULL, NULL, VectorAt(X, k, 0), sums + k * D.n);
+  for (int k = 0; k < CHECK_VECTORS; k++) Gemv(1, D, NULL, NULL, VectorAt(sample->witness->X, k, t->first), sums + k * D.n);
   sums[SumsLength(D.n) - 1] += PetscSqr(MatrixNorm(MatrixWrap(D.data, PRECISION_DOUBLE, COLUMN_MAJOR, D.m * D.n, 1)));
   ArenaRelease(arena, mark);
   return STATUS_OK;
@@ -93,33 +92,19 @@ static Status SampleTile(void *context, Arena *arena, int i)
   return SampleCluster(sample, arena, tiling->cluster[i], sample->sums + (size_t)i * SumsLength(sample->rows.count));
 }
 
-/* The own row at a position, or -1. */
-static int OwnRow(const Halo *halo, int position)
-{
-  const int j = TilingFind(halo->tiling, position);
-
-  return TilingOwns(halo->tiling, j) ? halo->start[j] + position - halo->tiling->cluster[j]->first : -1;
-}
-
 /* One row from each of SAMPLED_ROWS equal runs of positions, which misses a fault no more often than independent rows do. Those that are
    known already are left out. */
 static int DrawRows(const Witness *witness, int rows[])
 {
-  const int64_t n                   = witness->kernel->root->size;
-  double        fresh[SAMPLED_ROWS] = {0};
-  int           count               = 0;
+  const int64_t n     = witness->X.m;
+  int           count = 0;
 
   for (int k = 0; k < SAMPLED_ROWS; k++) {
     const int first = (int)(k * n / SAMPLED_ROWS), length = (int)((k + 1) * n / SAMPLED_ROWS) - first;
+    const int row = first + RandomBelow(RandomBits((uint64_t)witness->samples) + (uint64_t)k, length);
 
-    rows[k]       = first + RandomBelow(RandomBits((uint64_t)witness->samples) + (uint64_t)k, length);
-    const int own = length ? OwnRow(&witness->halo, rows[k]) : -1;
-
-    fresh[k] = own >= 0 && !witness->known[own];
+    if (length && !witness->known[row]) rows[count++] = row;
   }
-  TeamSum(witness->kernel->tiling->team, fresh, SAMPLED_ROWS);
-  for (int k = 0; k < SAMPLED_ROWS; k++)
-    if (fresh[k] > 0) rows[count++] = rows[k];
   return count;
 }
 
@@ -134,41 +119,144 @@ Status WitnessSample(Arena *arena, Witness *witness)
 
   TEAM_NEW(tiling->team, arena, sample.sums, (size_t)tiling->count * length);
   TRY(TeamAgree(tiling->team, ParallelFor(witness->kernel->threads, tiling->count, SampleTile, &sample)));
-  AddSums(tiling->count, length, sample.sums);
-  TeamSum(tiling->team, sample.sums, length);
+  AddSums(tiling->team, tiling->count, length, sample.sums);
   for (int i = 0; i < sample.rows.count; i++) {
-    const int own = OwnRow(&witness->halo, rows[i]);
-
-    if (own < 0) continue;
-    witness->known[own] = true;
-    for (int k = 0; k < CHECK_VECTORS; k++) *VectorAt(witness->exact, k, own) = sample.sums[k * sample.rows.count + i];
+    witness->known[rows[i]] = true;
+    for (int k = 0; k < CHECK_VECTORS; k++) *VectorAt(witness->exact, k, rows[i]) = sample.sums[k * sample.rows.count + i];
   }
   witness->rows += sample.rows.count;
   witness->squares += sample.sums[length - 1];
   return isfinite(witness->squares) ? STATUS_OK : STATUS_NOT_FINITE;
 }
 
+/* The product of the whole matrix with X, which is summed block by block. */
+typedef struct {
+  Matrix  X;
+  double *sums; /* for each thread */
+} ExactProduct;
+
+static double *OwnSums(const ExactProduct *product)
+{
+  return product->sums + (size_t)omp_get_thread_num() * SumsLength(product->X.m);
+}
+
+/* Adds block (t, s) and its mirror image. A diagonal block is made symmetric from its lower triangle, as it is when it is stored. */
+static void AddBlockProduct(const ExactProduct *product, const Cluster *t, const Cluster *s, Matrix D)
+{
+  const Matrix X = product->X, Y = AsVectors(OwnSums(product), X.m);
+
+  for (int j = 0; t->first == s->first && j < D.n; j++)
+    for (int i = 0; i < j; i++) MatrixSet(D, i, j, MatrixGet(D, j, i));
+  for (int k = 0; k < X.n; k++)
+    if (t->first == s->first) Gemv(1, D, VectorAt(X, k, t->first), VectorAt(Y, k, t->first), NULL, NULL);
+    else {
+      SIMD_SELECT(MirrorProduct)(D, VectorAt(X, k, s->first), VectorAt(Y, k, t->first), VectorAt(X, k, t->first), VectorAt(Y, k, s->first));
+      FlopsAdd(4.0 * D.m * D.n);
+    }
+}
+
+static Matrix FinishProduct(const Kernel *kernel, const ExactProduct *product)
+{
+  AddSums(kernel->tiling->team, kernel->threads, SumsLength(product->X.m), product->sums);
+  return AsVectors(product->sums, product->X.m);
+}
+
+static void KnowAllRows(Witness *witness, double squares)
+{
+  witness->rows    = witness->X.m;
+  witness->squares = squares;
+  for (int i = 0; i < witness->rows; i++) witness->known[i] = true;
+}
+
+/* The lower triangle in square pieces, which are numbered by rows and dealt out in turn to the ranks and their tasks. It is taken as the
+   function gives it most cheaply: in the user's numbering, which reads their arrays in order, and with the scale in the vectors. */
+typedef struct {
+  Kernel       kernel;
+  ExactProduct product;
+  int64_t      pieces;
+  int          tasks;
+} TrianglePass;
+
+static Status AddPiece(const TrianglePass *pass, Arena *arena, Cluster t, Cluster s)
+{
+  const ArenaMark mark = ArenaGetMark(arena);
+  Matrix          D;
+
+  if (t.first == s.first && t.size > DIAGONAL_PIECE) {
+    const Cluster upper = {.first = t.first, .size = t.size / 2}, lower = {.first = t.first + upper.size, .size = t.size - upper.size};
+
+    TRY(AddPiece(pass, arena, upper, upper));
+    TRY(AddPiece(pass, arena, lower, upper));
+    return AddPiece(pass, arena, lower, lower);
+  }
+  TRY(MatrixNew(arena, PRECISION_DOUBLE, COLUMN_MAJOR, t.size, s.size, &D));
+  TRY(KernelFetch(&pass->kernel, arena, &t, &s, WholeCluster(&t), WholeCluster(&s), D.data));
+  AddBlockProduct(&pass->product, &t, &s, D);
+  ArenaRelease(arena, mark);
+  return STATUS_OK;
+}
+
+static Cluster PieceRange(int n, int64_t index)
+{
+  return (Cluster){.first = (int)index * DIRECT_PIECE, .size = MinInt(DIRECT_PIECE, n - (int)index * DIRECT_PIECE)};
+}
+
+static Status AddPieces(void *context, Arena *arena, int task)
+{
+  const TrianglePass *pass = context;
+  const Team         *team = pass->kernel.tiling->team;
+  const int           n    = pass->product.X.m;
+
+  for (int64_t piece = (int64_t)task * team->size + team->rank; piece < pass->pieces; piece += (int64_t)pass->tasks * team->size) {
+    const int64_t i = (int64_t)((sqrt(8 * (double)piece + 1) - 1) / 2), j = piece - i * (i + 1) / 2;
+
+    TRY(AddPiece(pass, arena, PieceRange(n, i), PieceRange(n, j)));
+  }
+  return STATUS_OK;
+}
+
+Status WitnessComplete(Arena *arena, Witness *witness)
+{
+  const Kernel *kernel = witness->kernel;
+  const Team   *team   = kernel->tiling->team;
+  const int     n      = witness->X.m;
+  const int64_t side   = ((int64_t)n + DIRECT_PIECE - 1) / DIRECT_PIECE;
+  TrianglePass  pass   = {.kernel = *kernel, .pieces = side * (side + 1) / 2};
+
+  pass.kernel.unscaled = true;
+  pass.tasks           = (int)PetscMin(pass.pieces / team->size + 1, INT_MAX / 2);
+  TEAM_NEW(team, arena, pass.kernel.unknown, n);
+  TEAM_NEW(team, arena, pass.product.sums, (size_t)kernel->threads * SumsLength(n));
+  TRY(NewVectors(team, arena, n, &pass.product.X));
+  pass.product.X.n = witness->exact.n = PASS_VECTORS;
+  for (int i = 0; i < n; i++) {
+    pass.kernel.unknown[i] = i;
+    for (int k = 0; k < PASS_VECTORS; k++)
+      *VectorAt(pass.product.X, k, (int)kernel->unknown[i]) = kernel->inverse_scale[i] * *VectorAt(witness->X, k, i);
+  }
+  TRY(TeamAgree(team, ParallelFor(kernel->threads, pass.tasks, AddPieces, &pass)));
+  const Matrix Y = FinishProduct(kernel, &pass.product);
+
+  for (int i = 0; i < n; i++)
+    for (int k = 0; k < PASS_VECTORS; k++)
+      *VectorAt(witness->exact, k, i) = kernel->inverse_scale[i] * *VectorAt(Y, k, (int)kernel->unknown[i]);
+  KnowAllRows(witness, witness->squares * n / witness->rows);
+  return STATUS_OK;
+}
+
 /* A source that multiplies what it reads. */
 typedef struct {
-  const Witness *witness;
-  const Source  *source;
-  double        *sums; /* for each thread */
+  const Source *source;
+  ExactProduct  product;
 } WatchedSource;
 
 static Status ReadAndMultiply(void *context, Arena *arena, const Cluster *t, const Cluster *s, Matrix D)
 {
   const WatchedSource *watched = context;
-  const Matrix         X       = watched->witness->X;
-  double              *sums    = watched->sums + (size_t)omp_get_thread_num() * SumsLength(X.m);
-  const Matrix         Y       = MatrixWrap(sums, PRECISION_DOUBLE, COLUMN_MAJOR, X.m, X.n);
-  const int            row = HaloRow(&watched->witness->halo, t), column = HaloRow(&watched->witness->halo, s);
 
   TRY(watched->source->entries(watched->source->context, arena, t, s, D));
-  for (int j = 0; t == s && j < D.n; j++)
-    for (int i = 0; i < j; i++) MatrixSet(D, i, j, MatrixGet(D, j, i));
-  for (int k = 0; k < X.n; k++)
-    Gemv(1, D, VectorAt(X, k, column), VectorAt(Y, k, row), t == s ? NULL : VectorAt(X, k, row), VectorAt(Y, k, column));
-  sums[SumsLength(X.m) - 1] += (t == s ? 1 : 2) * PetscSqr(MatrixNorm(D));
+  AddBlockProduct(&watched->product, t, s, D);
+  OwnSums(&watched->product)[SumsLength(watched->product.X.m) - 1] += (t == s ? 1 : 2) * PetscSqr(MatrixNorm(D));
   return STATUS_OK;
 }
 
@@ -180,46 +268,62 @@ static bool Always(void *context, const Cluster *t, const Cluster *s)
 
 Status WitnessBuild(Arena *arena, Witness *witness, const Source *source, double eta, double tolerance, Execution execution, HMatrix **H)
 {
-  const Tiling *tiling = witness->kernel->tiling;
-  const int     n = witness->halo.rows, threads = source->threadsafe ? execution.threads : 1;
-  WatchedSource watched = {.witness = witness, .source = source};
+  const Tiling *tiling  = witness->kernel->tiling;
+  const size_t  length  = SumsLength(witness->X.m);
+  WatchedSource watched = {.source = source, .product.X = witness->X};
   Source        wrapper = *source;
 
   wrapper.entries   = ReadAndMultiply;
   wrapper.must_read = Always;
   wrapper.context   = &watched;
-  TEAM_NEW(tiling->team, arena, watched.sums, (size_t)threads * SumsLength(n));
+  TEAM_NEW(tiling->team, arena, watched.product.sums, (size_t)witness->kernel->threads * length);
   TRY(TeamAgree(tiling->team, HMatrixBuild(tiling, &wrapper, eta, tolerance, execution, H)));
-  AddSums(threads, SumsLength(n), watched.sums);
-  const Matrix exact = MatrixWrap(watched.sums, PRECISION_DOUBLE, COLUMN_MAJOR, n, CHECK_VECTORS);
-
-  for (int k = 0; k < CHECK_VECTORS; k++) TRY(HaloReturn(&witness->halo, VectorOf(exact, k), STATUS_OK));
-  witness->exact   = Rows(exact, 0, witness->halo.own);
-  witness->squares = watched.sums[SumsLength(n) - 1];
-  witness->rows    = witness->kernel->root->size;
-  TeamSum(tiling->team, &witness->squares, 1);
-  for (int i = 0; i < witness->halo.own; i++) witness->known[i] = true;
+  witness->exact = FinishProduct(witness->kernel, &watched.product);
+  KnowAllRows(witness, watched.product.sums[length - 1]);
   return STATUS_OK;
 }
 
-Status WitnessCompare(Arena *arena, const Witness *witness, HMatrix *H, int threads, RowErrors *errors)
+Status WitnessMultiply(Arena *arena, Witness *witness, HMatrix *H, int threads)
 {
-  const Team *team = witness->kernel->tiling->team;
-  const int   rows = MaxInt(witness->rows, 1);
-  double      sum = 0, worst = 0;
-  Matrix      Y;
+  const Tiling *tiling = witness->kernel->tiling;
+  const int     own    = TilingOwnRows(tiling);
+  double       *y;
+  int          *position;
 
-  TRY(NewVectors(team, arena, witness->halo.own, &Y));
-  MatrixCopy(1, Rows(witness->X, 0, Y.m), OVERWRITE, Y);
-  for (int k = 0; k < CHECK_VECTORS; k++) TRY(HMatrixMultiply(H, threads, VectorOf(Y, k)));
-  MatrixCopy(-1, witness->exact, ADD, Y);
-  for (int i = 0; i < Y.m; i++) {
-    const double square = witness->known[i] ? PetscSqr(MatrixNorm(Rows(Y, i, 1))) / CHECK_VECTORS : 0;
-
-    sum += square;
-    worst = fmax(worst, square);
+  TEAM_NEW(tiling->team, arena, position, own);
+  TEAM_NEW(tiling->team, arena, y, own);
+  for (int j = 0, next = 0; j < tiling->count; j++)
+    for (int i = 0; TilingOwns(tiling, j) && i < tiling->cluster[j]->size; i++) position[next++] = tiling->cluster[j]->first + i;
+  MatrixZero(witness->compressed);
+  for (int k = 0; k < witness->exact.n; k++) {
+    for (int i = 0; i < own; i++) y[i] = *VectorAt(witness->X, k, position[i]);
+    TRY(HMatrixMultiply(H, threads, MatrixWrap(y, PRECISION_DOUBLE, ROW_MAJOR, own, 1)));
+    for (int i = 0; i < own; i++) *VectorAt(witness->compressed, k, position[i]) = y[i];
   }
-  TeamSum(team, &sum, 1);
-  *errors = (RowErrors){sqrt(sum / rows), sqrt(TeamMaximum(team, worst)), sqrt(witness->squares / rows)};
+  TeamSum(tiling->team, witness->compressed.data, (size_t)witness->X.m * CHECK_VECTORS);
+  return STATUS_OK;
+}
+
+double WitnessRowError(const Witness *witness, int position)
+{
+  double sum = 0;
+
+  for (int k = 0; witness->known[position] && k < witness->exact.n; k++)
+    sum += PetscSqr(*VectorAt(witness->compressed, k, position) - *VectorAt(witness->exact, k, position));
+  return sqrt(sum / witness->exact.n);
+}
+
+Status WitnessCompare(const Witness *witness, RowErrors *errors)
+{
+  const int rows = MaxInt(witness->rows, 1);
+  double    sum = 0, worst = 0;
+
+  for (int i = 0; i < witness->X.m; i++) {
+    const double error = WitnessRowError(witness, i);
+
+    sum += error * error;
+    worst = fmax(worst, error);
+  }
+  *errors = (RowErrors){sqrt(sum / rows), worst, sqrt(witness->squares / rows)};
   return isfinite(sum) ? STATUS_OK : STATUS_NOT_FINITE;
 }

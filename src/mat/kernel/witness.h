@@ -1,17 +1,16 @@
 /* Exact rows of a kernel matrix times a few random vectors. The same products with an H-matrix then tell the error of those rows, in all
-   their entries and however the H-matrix is stored. Everything here is collective. */
+   their entries and however the H-matrix is stored. Every rank holds all rows, by position, and what takes an arena is collective. */
 #pragma once
 #include "hmatrix/hmatrix.h"
 #include "mat/kernel/kernel.h"
 
 typedef struct {
   const Kernel *kernel;
-  Halo          halo;     /* of a matrix that has no zero tile */
-  Matrix        X, exact; /* column-major: with the rows of the halo, and with the own ones */
-  bool         *known;    /* whether that row of `exact` is set */
-  int           rows;     /* how many are, on all ranks */
-  double        squares;  /* the sum over their entries */
-  int           samples;  /* taken so far */
+  Matrix        X, exact, compressed; /* column-major: the vectors, and their products with either matrix; exact.n are in use */
+  bool         *known;                /* whether that row of `exact` is set */
+  int           rows;                 /* how many are */
+  double        squares;              /* the sum over their entries */
+  int           samples;              /* taken so far */
 } Witness;
 
 /* Of the known rows, in the Euclidean norm. */
@@ -20,12 +19,25 @@ typedef struct {
   double norm;        /* the root mean square of their norms */
 } RowErrors;
 
+static inline bool WitnessIsComplete(const Witness *witness)
+{
+  return witness->rows == witness->X.m;
+}
+
 Status WitnessCreate(Arena *arena, const Kernel *kernel, Witness *witness);
 
 /* Reads a fresh sample of whole rows. The earlier ones stay known, so a fault that was once found cannot be lost. */
 Status WitnessSample(Arena *arena, Witness *witness);
 
+/* Makes all rows known, by one pass over the lower triangle of a user's function. It follows a sample, whose mean norm is kept. */
+Status WitnessComplete(Arena *arena, Witness *witness);
+
 /* HMatrixBuild() for a source that is read in full, which makes all rows known at no further reading. */
 Status WitnessBuild(Arena *arena, Witness *witness, const Source *source, double eta, double tolerance, Execution execution, HMatrix **H);
 
-Status WitnessCompare(Arena *arena, const Witness *witness, HMatrix *H, int threads, RowErrors *errors);
+/* Sets `compressed`. */
+Status WitnessMultiply(Arena *arena, Witness *witness, HMatrix *H, int threads);
+
+/* The errors of the H-matrix that was last multiplied: of one row, or 0 if that is not known, and of all that are. */
+double WitnessRowError(const Witness *witness, int position);
+Status WitnessCompare(const Witness *witness, RowErrors *errors);

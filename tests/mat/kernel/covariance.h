@@ -181,7 +181,7 @@ static inline void CovariancePrint(const Covariance *c)
   CHECK_OK(PetscPrintf(comm, ", %snugget %.0e\n", c->late_nugget ? "late " : "", c->nugget));
 }
 
-/* Not yet assembled. */
+/* Not yet assembled. It has the weaker check, which must find what these kernels hide. */
 static inline Mat CovarianceMatrix(Covariance *c)
 {
   PetscInt       first;
@@ -190,7 +190,7 @@ static inline Mat CovarianceMatrix(Covariance *c)
 
   c->evaluations = 0;
   CHECK_OK(MatCreateHCholFromKernel(PETSC_COMM_WORLD, rows, c->n, c->dim, c->x + first * c->dim, CovarianceBlock, c, &A));
-  CHECK_OK(MatSetFromOptions(A));
+  CHECK_OK(MatHCholSetVerifyType(A, MAT_HCHOL_VERIFY_SAMPLED) || MatSetFromOptions(A));
   return A;
 }
 

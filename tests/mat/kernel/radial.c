@@ -140,6 +140,7 @@ static void CheckUserKernel(Case *c, int count)
 
   Place(c, HCHOL_RADIAL_MATERN32, 1);
   CHECK_OK(MatCreateHCholFromKernel(PETSC_COMM_WORLD, c->rows, N, 1, c->x + c->first, Cross, c, &A));
+  CHECK_OK(MatHCholSetVerifyType(A, MAT_HCHOL_VERIFY_SAMPLED));
   CheckSums(c, A, count, Cross, 1e-6);
   CHECK_BELOW(c->entries, 0.6 * N * M);
   c->hidden = true;
@@ -186,7 +187,6 @@ int main(int argc, char **argv)
     CHECK_OK(Create(&c, variance, lengths, &A) || MatSetFromOptions(A));
     CheckProduct(&c, A);
     CheckSums(&c, A, count, NULL, 1e-6);
-    CHECK_OK(MatHCholSetVerifyType(A, MAT_HCHOL_VERIFY_FULL));
     CheckSums(&c, A, count / 3, NULL, 1e-13);
     CHECK_OK(MatDestroy(&A));
   }

@@ -1,4 +1,4 @@
-/* Matrices that are too large to be read in full unasked: what the check measures, what it finds and repairs, and what that costs. */
+/* Matrices that are too large to be read in full: what the check measures, what it finds and repairs, and what that costs. */
 // LONG:
 // RUN 3: -brief -mat_hchol_kernel_thread_safe -mat_hchol_threads 2
 #include "mat/kernel/covariance.h"
@@ -98,7 +98,7 @@ static void CheckSmooth(void)
 
   CHECK(sampled.rows == SAMPLE && full.rows == N, "%d and %d rows", (int)sampled.rows, (int)full.rows);
   CHECK_BELOW(sampled.triangles, 0.45);
-  CHECK_BELOW(full.triangles, 1.05);
+  CHECK_BELOW(full.triangles - sampled.triangles, 1.012); /* the pieces on the diagonal are read whole */
   CHECK_BELOW(full.bytes, 1.1 * sampled.bytes);
   CHECK_BELOW(sampled.bytes_per_number, 4.2); /* single precision */
   snprintf(line, sizeof(line), "measured error: %.2e, verified on %d", sampled.measured, SAMPLE);

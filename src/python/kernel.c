@@ -1,0 +1,21 @@
+#include "python/kernel.h"
+#include "distributed/agree.h"
+#include "mat/kernel/create.h"
+
+void HCholPythonSetListener(KernelListenerFn *function)
+{
+  KernelSetListener(function);
+}
+
+PetscErrorCode HCholPythonSetNuggets(Mat A, const PetscReal nuggets[])
+{
+  KernelFunction *kernel;
+  PetscInt        rows;
+
+  PetscFunctionBegin;
+  PetscCall(MatGetKernelFunction(A, &kernel));
+  PetscCall(MatGetSize(A, &rows, NULL));
+  if (!kernel->nuggets) PetscCall(AllocateTogether(PetscObjectComm((PetscObject)A), (size_t)rows, "copying the nuggets", &kernel->nuggets));
+  PetscCall(PetscArraycpy(kernel->nuggets, nuggets, rows));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

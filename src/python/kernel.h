@@ -1,0 +1,9 @@
+/* What the module needs for a kernel function in Python. This is no part of the public interface. */
+#pragma once
+#include "mat/kernel/forecast.h"
+
+/* The notice of a long check becomes a warning. */
+PETSC_EXTERN void HCholPythonSetListener(KernelListenerFn *function);
+
+/* Has the library add these to the diagonal, as the function would have to search each block for it. Every rank passes all of them. */
+PETSC_EXTERN PetscErrorCode HCholPythonSetNuggets(Mat A, const PetscReal nuggets[]);
