@@ -37,4 +37,5 @@ def stripes(a, b):
     return np.maximum(1 - cdist(a @ turn, b @ turn), 0) ** 2
 
 
-close(hchol.KernelMatrix(x[:2000], stripes).evaluate(new, y[:2000]), stripes(new, x[:2000]) @ y[:2000], 1e-6)
+K = hchol.KernelMatrix(x[:2000], stripes, verify="sampled")
+close(K.evaluate(new, y[:2000]), stripes(new, x[:2000]) @ y[:2000], 1e-6)

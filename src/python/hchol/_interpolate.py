@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ._arrays import Array, Ranks, spread
-from ._kernel import KernelFunction, KernelMatrix
+from ._kernel import KernelFunction, KernelMatrix, Verify
 from ._library import SolveError, create_mat, exclusive
 from ._operator import ACCEPTED_RESIDUAL, FINEST_TOLERANCE, LEAST_GAIN, SILENT_RESIDUAL, Operator, judge
 from ._residual import row_weights
@@ -125,7 +125,8 @@ class Interpolant:
 @exclusive
 def interpolate(points: ArrayLike, values: ArrayLike, kernel: str | KernelFunction = "thin_plate", *,
                 degree: int | None = None, length: ArrayLike = 1.0, variance: float = 1.0, nugget: ArrayLike = 0.0,
-                tolerance: float | None = None, threads: int | None = None, comm: Any = None) -> Interpolant:
+                tolerance: float | None = None, verify: Verify = "full", threads: int | None = None,
+                comm: Any = None) -> Interpolant:
     """Fits a sum of kernels at the points, plus a polynomial, to the values.
 
     Unless a tolerance is given, the fit is checked at all points. It meets the values to 1e-6 of the largest; if
@@ -137,7 +138,7 @@ def interpolate(points: ArrayLike, values: ArrayLike, kernel: str | KernelFuncti
         kernel: As for KernelMatrix. It must be definite on the weights that are orthogonal to the polynomials.
         degree: Of the polynomial, or -1 for none. By default the splines and a function get 1, and covariances none.
         nugget: Makes it smooth the values, like `smoothing` in SciPy's RBFInterpolator.
-        length, variance, tolerance, threads, comm: As for KernelMatrix.
+        length, variance, tolerance, verify, threads, comm: As for KernelMatrix.
 
     Raises:
         SolveError: The points do not determine the fit, or the kernel does not suit the degree.
@@ -158,25 +159,27 @@ def interpolate(points: ArrayLike, values: ArrayLike, kernel: str | KernelFuncti
         lengths, nuggets, variance = lengths * extent, nuggets / (variance * extent ** power), 1.0
 
     def prepare(jitter: float, accuracy: float | None) -> Interpolant:
-        return Interpolant(KernelMatrix(sites, kernel, length=lengths, variance=variance, nugget=nuggets + jitter,
-                                        tolerance=accuracy, threads=threads, comm=comm), order, data.shape, threads)
+        matrix = KernelMatrix(sites, kernel, length=lengths, variance=variance, nugget=nuggets + jitter,
+                              tolerance=accuracy, verify=verify, threads=threads, comm=comm)
+        return Interpolant(matrix, order, data.shape, threads)
     f = prepare(0, tolerance)
+    noise = nuggets + f.kernel._white
     try:
         if tolerance is not None:  # sums of that accuracy could correct nothing
             judge(f._improve(data))
             return f
         try:
-            miss = f._fit(data, nuggets)
+            miss = f._fit(data, noise)
         except SolveError:
-            unmasked = nuggets <= nuggets.min() + variance
+            unmasked = noise <= noise.min() + variance
             f = prepare(JITTER * np.abs(f.kernel @ np.ones(len(sites)))[unmasked].max(), FINEST_TOLERANCE)
-            miss = f._fit(data, nuggets)
+            miss = f._fit(data, noise)
             if not miss <= ACCEPTED_RESIDUAL:
                 raise
         judge(miss)
         return f
     except SolveError as error:
-        distinct, counts = np.unique(sites[nuggets == 0], axis=0, return_counts=True)
+        distinct, counts = np.unique(sites[noise == 0], axis=0, return_counts=True)
         if np.any(counts > 1):
             raise SolveError(f"The point {distinct[np.argmax(counts)]} is repeated, which makes the matrix singular. "
                              "Keep one of each, or give a nugget") from error
