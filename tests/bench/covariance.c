@@ -1,8 +1,9 @@
-/* Kernel matrices: the share of their verification, the cost of exact zeros, and dense LAPACK where compression cannot win. */
+/* Kernel matrices: the cost of both checks, the cost of exact zeros, and dense LAPACK where compression cannot win. */
 #include "mat/kernel/covariance.h"
 #include "bench/bench.h"
 #include "mat/events.h"
 #include <petscblaslapack.h>
+#include <time.h>
 
 enum { RUNS = 2 };
 
@@ -25,6 +26,77 @@ static void MeasureVerification(PetscInt n)
     CHECK_OK(MatDestroy(&A));
   }
   Report("verification_share", EventSeconds(EVENT_VERIFY) / EventSeconds(EVENT_ASSEMBLE));
+  free(points.x);
+}
+
+/* A cheap kernel, 1 / (1 + r^2). */
+static PetscErrorCode RationalBlock(PetscInt sdim, PetscInt m, PetscInt n, const PetscInt *rows, const PetscInt *cols, PetscScalar *block,
+                                    void *context)
+{
+  const double *points = ((const Points *)context)->x;
+
+  for (PetscInt j = 0; j < n; j++, block += m) {
+    const double *y = points + sdim * cols[j], y0 = y[0], y1 = y[1], y2 = y[2];
+
+#pragma omp simd
+    for (PetscInt i = 0; i < m; i++) {
+      const double *x = points + 3 * rows[i];
+
+      block[i] = 1 / (1 + PetscSqr(x[0] - y0) + PetscSqr(x[1] - y1) + PetscSqr(x[2] - y2));
+    }
+  }
+  return 0;
+}
+
+/* All entries of the lower triangle, in blocks that stay in the cache. */
+static void ReadTriangle(HCholKernelFn *function, Points *points)
+{
+  enum { SIDE = 128 };
+  static double block[SIDE * SIDE];
+  PetscInt     *index = malloc((size_t)points->n * sizeof(*index));
+
+  CHECK(index, "no memory");
+  for (PetscInt i = 0; i < points->n; i++) index[i] = i;
+  for (PetscInt i = 0; i < points->n; i += SIDE)
+    for (PetscInt j = 0; j <= i; j += SIDE)
+      CHECK_OK(function(3, PetscMin(SIDE, points->n - i), PetscMin(SIDE, points->n - j), index + i, index + j, block, points));
+  free(index);
+}
+
+static double ProcessorSeconds(void)
+{
+  return (double)clock() / CLOCKS_PER_SEC;
+}
+
+/* What the full check adds to an assembly, and the sums at as many new points, over the time of their entries alone. */
+static void MeasureFullCheck(const char name[], HCholKernelFn *function, PetscInt n)
+{
+  enum { ENTRIES, SAMPLED, FULL, EVALUATE, STEPS };
+  Points points         = PointsCreate(SPHERE, EXPONENTIAL, n);
+  double seconds[STEPS] = {INFINITY, INFINITY, INFINITY, INFINITY}, *values = malloc((size_t)n * sizeof(double));
+  char   key[64];
+  Mat    A, weights;
+
+  CHECK_OK(!values || MatCreateSeqDense(PETSC_COMM_SELF, n, 1, NULL, &weights) || MatSetRandom(weights, NULL));
+  CHECK_OK(MatCreateHCholFromKernel(PETSC_COMM_SELF, n, n, 3, points.x, function, &points, &A) || MatHCholSetTolerance(A, 1e-6));
+  for (int run = 0; run < RUNS; run++)
+    for (int step = 0; step < STEPS; step++) {
+      const double start = ProcessorSeconds();
+
+      CHECK_OK(MatHCholSetVerifyType(A, step == SAMPLED ? MAT_HCHOL_VERIFY_SAMPLED : MAT_HCHOL_VERIFY_FULL));
+      if (step == ENTRIES) ReadTriangle(function, &points);
+      else if (step == EVALUATE) CHECK_OK(MatHCholEvaluate(A, weights, n, points.x, function, &points, values));
+      else Assemble(A);
+      seconds[step] = fmin(seconds[step], ProcessorSeconds() - start);
+    }
+  snprintf(key, sizeof(key), "%s_points", name);
+  Report(key, (double)n);
+  snprintf(key, sizeof(key), "%s_check", name);
+  Report(key, (seconds[FULL] - seconds[SAMPLED]) / seconds[ENTRIES]);
+  snprintf(key, sizeof(key), "%s_evaluate", name);
+  Report(key, seconds[EVALUATE] / (2 * seconds[ENTRIES]));
+  CHECK_OK(MatDestroy(&A) || MatDestroy(&weights));
+  free(values);
   free(points.x);
 }
 
@@ -96,6 +168,8 @@ int main(int argc, char **argv)
   const int divisor = tiny ? 10 : 1;
 
   MeasureVerification(20000 / divisor);
+  MeasureFullCheck("cheap", RationalBlock, 40000 / divisor);
+  MeasureFullCheck("dear", KernelBlock, 20000 / divisor);
   MeasureZeros("zeros", 60000 / divisor, 0);
   MeasureZeros("no_zeros", 60000 / divisor, 1e-200);
   for (int k = 0; k < 4; k++) {

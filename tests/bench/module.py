@@ -1,6 +1,6 @@
-"""The module beside SciPy: module.py likelihood|spline POINTS [alone]. Each figure is printed as "@ name value"."""
+"""The module beside SciPy: module.py likelihood|spline|check POINTS [alone]. It prints lines "@ name value"."""
 import sys
-from time import perf_counter
+from time import perf_counter, process_time
 
 import numpy as np
 from scipy.interpolate import RBFInterpolator
@@ -54,6 +54,36 @@ def spline(x, rng, alone):
         print("@ difference", np.abs(values - timed("scipy_evaluate", lambda: theirs(new))).max())
 
 
+def exponential(a, b):
+    return np.exp(-cdist(a, b) / LENGTH)
+
+
+def read_triangle(x, side):
+    for i in range(0, len(x), side):
+        for j in range(0, i + 1, side):
+            exponential(x[i:i + side], x[j:j + side])
+
+
+def processor_seconds(work):
+    times = []
+    for _ in range(2):
+        start = process_time()
+        work()
+        times.append(process_time() - start)
+    return min(times)
+
+
+def check(x, rng, alone):
+    """What the full check adds, and the sums at as many new points, over the time of their entries at its best."""
+    entries = min(processor_seconds(lambda: read_triangle(x, side)) for side in (128, 256))
+    sampled, full = (processor_seconds(lambda: hchol.KernelMatrix(x, exponential, nugget=NUGGET, verify=verify))
+                     for verify in ("sampled", "full"))
+    K = hchol.KernelMatrix(x, exponential, nugget=NUGGET)
+    print("@ numpy_points", len(x))
+    print("@ numpy_check", (full - sampled) / entries)
+    print("@ numpy_evaluate", processor_seconds(lambda: K.evaluate(rng.random(x.shape), height(x))) / (2 * entries))
+
+
 generator = np.random.default_rng(1)
-job = {"likelihood": likelihood, "spline": spline}[sys.argv[1]]
+job = {"likelihood": likelihood, "spline": spline, "check": check}[sys.argv[1]]
 job(generator.random((int(sys.argv[2]), 2)), generator, "alone" in sys.argv)
