@@ -1,10 +1,10 @@
 /* Compressing a source into an H-matrix. */
 #include "dense/interrupt.h"
+#include "dense/pool.h"
 #include "dense/threads.h"
 #include "hmatrix/compress.h"
 #include "hmatrix/hmatrix.h"
 #include "hmatrix/tuning.h"
-#include <omp.h>
 #include <sched.h>
 #include <stdatomic.h>
 
@@ -98,7 +98,7 @@ static Status BuildTiles(void *context, Arena *arena, int worker)
 {
   TileBuilder *builder = context;
   const int    tiles   = builder->A->tiling->count * builder->A->tiling->count;
-  const bool   caller  = !omp_get_thread_num();
+  const bool   caller  = !ThreadIndex();
   const Shop   outer   = shop; /* a user's function may assemble a matrix of its own */
   Status       status  = STATUS_OK;
 

@@ -1,9 +1,9 @@
 #include "mat/kernel/witness.h"
 #include "dense/random.h"
+#include "dense/pool.h"
 #include "dense/threads.h"
 #include "mat/kernel/mirror.h"
 #include "mat/kernel/tuning.h"
-#include <omp.h>
 
 /* Sums that one task keeps: rows of the exact product, one vector after another, and then the squares of the entries. */
 static size_t SumsLength(int rows)
@@ -137,7 +137,7 @@ typedef struct {
 
 static double *OwnSums(const ExactProduct *product)
 {
-  return product->sums + (size_t)omp_get_thread_num() * SumsLength(product->X.m);
+  return product->sums + (size_t)ThreadIndex() * SumsLength(product->X.m);
 }
 
 /* Adds block (t, s) and its mirror image. A diagonal block is made symmetric from its lower triangle, as it is when it is stored. */
