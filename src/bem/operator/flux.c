@@ -17,12 +17,10 @@ static double AddData(const Flux *flux, const Samples *samples)
   const Space *space = samples->space;
   double       size  = 0;
 
-  for (size_t i = 0; i < samples->count; i++) {
-    const SurfaceSite site = SampleSite(samples, i);
-
-    if (!flux->function && !MotionMoves(&flux->motion, PartOfCell(&flux->parts, site.cell)->body)) continue;
-    const int   copy = CopyOfCell(space, site.cell);
-    const Point x = MirrorReflect(copy, SitePoint(space, site)), normal = MirrorReflect(copy, SpaceCell(space, site.cell).normal);
+  for (SampleWalk at = {0}; SamplesAdvance(samples, &at);) {
+    if (!flux->function && !MotionMoves(&flux->motion, PartOfCell(&flux->parts, at.c)->body)) continue;
+    const int   copy = CopyOfCell(space, at.c);
+    const Point x = MirrorReflect(copy, at.x), normal = MirrorReflect(copy, at.cell.normal);
     double      inflow, magnitude, place[3];
 
     if (flux->function) {
@@ -35,8 +33,8 @@ static double AddData(const Flux *flux, const Samples *samples)
       inflow    = Dot(velocity, normal);
       magnitude = Length(velocity);
     }
-    samples->value[i] += MirrorSign(space->surface->plane, copy) * inflow;
-    size += SampleWeight(samples, i) * magnitude;
+    *at.value += MirrorSign(space->surface->plane, copy) * inflow;
+    size += at.weight * magnitude;
   }
   return size;
 }

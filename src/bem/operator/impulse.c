@@ -36,13 +36,12 @@ static PetscErrorCode SampleLinear(const Flux *flux, Vec density, Samples *sampl
 
   PetscFunctionBegin;
   PetscCall(SampleDensity(space, density, samples));
-  for (size_t i = 0; i < samples->count; i++) {
-    const SurfaceSite  site = SampleSite(samples, i);
-    const SurfacePart *part = PartOfCell(&flux->parts, site.cell);
-    const int          copy = CopyOfCell(space, site.cell);
+  for (SampleWalk at = {0}; SamplesAdvance(samples, &at);) {
+    const SurfacePart *part = PartOfCell(&flux->parts, at.c);
+    const int          copy = CopyOfCell(space, at.c);
 
     if (part->closed && MotionMoves(&flux->motion, part->body))
-      samples->value[i] -= MirrorSign(space->surface->plane, copy) * Dot(velocity, MirrorReflect(copy, SitePoint(space, site)));
+      *at.value -= MirrorSign(space->surface->plane, copy) * Dot(velocity, MirrorReflect(copy, at.x));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -53,17 +52,16 @@ static PetscErrorCode SumImpulses(const SurfaceParts *parts, const Samples *samp
   const Space *space = parts->space;
 
   PetscFunctionBegin;
-  for (size_t i = 0; i < samples->count; i++) {
-    const SurfaceSite  site   = SampleSite(samples, i);
-    const SurfacePart *part   = PartOfCell(parts, site.cell);
-    const int          copy   = CopyOfCell(space, site.cell);
-    const Point        normal = MirrorReflect(copy, SpaceCell(space, site.cell).normal), x = MirrorReflect(copy, SitePoint(space, site));
-    const double       share = MirrorSign(space->surface->plane, copy) * SampleWeight(samples, i) / MirrorCopies(space->surface->plane);
+  for (SampleWalk at = {0}; SamplesAdvance(samples, &at);) {
+    const SurfacePart *part   = PartOfCell(parts, at.c);
+    const int          copy   = CopyOfCell(space, at.c);
+    const Point        normal = MirrorReflect(copy, at.cell.normal), x = MirrorReflect(copy, at.x);
+    const double       share = MirrorSign(space->surface->plane, copy) * at.weight / MirrorCopies(space->surface->plane);
     Impulse           *sum   = &impulse[part->body];
 
     if (part->buried) continue;
-    sum->force  = Along(sum->force, share * samples->value[i], normal);
-    sum->moment = Along(sum->moment, share * samples->value[i], Cross(x, normal));
+    sum->force  = Along(sum->force, share * *at.value, normal);
+    sum->moment = Along(sum->moment, share * *at.value, Cross(x, normal));
   }
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, impulse, 6 * parts->bodies, MPI_DOUBLE, MPI_SUM, space->surface->comm));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -106,12 +104,8 @@ PetscErrorCode EstimateCompressionError(const Flux *flux, Vec density, double *e
   PetscFunctionBegin;
   PetscCall(MatHCholGetTolerance(flux->A, &tolerance));
   PetscCall(SampleDensity(space, density, &samples));
-  for (size_t i = 0; i < samples.count; i++) {
-    const int  c    = SampleSite(&samples, i).cell;
-    const Cell cell = SpaceCell(space, c);
-
-    sum += SampleWeight(&samples, i) * PetscSqr(samples.value[i]) * CompressionWeight(space, PartOfCell(&flux->parts, c), &cell);
-  }
+  for (SampleWalk at = {0}; SamplesAdvance(&samples, &at);)
+    sum += at.weight * PetscSqr(*at.value) * CompressionWeight(space, PartOfCell(&flux->parts, at.c), &at.cell);
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &sum, 1, MPI_DOUBLE, MPI_SUM, space->surface->comm));
   PetscCall(SamplesDestroy(&samples));
   *error = tolerance * sum * (space->dim == 3 ? space->unit : 1) / MirrorCopies(space->surface->plane);

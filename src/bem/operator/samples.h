@@ -41,10 +41,27 @@ static inline Point SitePoint(const Space *space, SurfaceSite site)
   return SimplexPoint(&cell.simplex, site.u, site.v);
 }
 
-/* The share of the surface that a point of the rule stands for, in the space's unit. */
-static inline double SampleWeight(const Samples *samples, size_t i)
+/* A walk over the samples that computes each cell once. It starts as {0}, before the first. */
+typedef struct {
+  size_t  passed;
+  int     c; /* the number of the cell */
+  Cell    cell;
+  Point   x;
+  double  weight; /* the share of the surface that the point stands for, in the space's unit */
+  double *value;
+} SampleWalk;
+
+static inline bool SamplesAdvance(const Samples *samples, SampleWalk *at)
 {
-  return SpaceCell(samples->space, SampleSite(samples, i).cell).measure * samples->rule->weight[i % (size_t)samples->rule->count];
+  if (at->passed == samples->count) return false;
+  const SurfaceSite site = SampleSite(samples, at->passed);
+
+  if (!at->passed || site.cell != at->c) at->cell = SpaceCell(samples->space, site.cell);
+  at->c      = site.cell;
+  at->x      = SimplexPoint(&at->cell.simplex, site.u, site.v);
+  at->value  = samples->value + at->passed++;
+  at->weight = at->cell.measure * samples->rule->weight[at->value - SamplesOfCell(samples, at->c)];
+  return true;
 }
 
 /* Adds the polynomial with these values at the nodes of a cell, times a factor. */

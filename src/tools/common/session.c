@@ -12,13 +12,18 @@ static int RemoveEntry(const char path[], const struct stat *status, int kind, s
   return 0;
 }
 
+static PetscBool IsLaunched(void)
+{
+  return getenv("OMPI_COMM_WORLD_SIZE") || getenv("PMIX_RANK") || getenv("PMI_RANK") ? PETSC_TRUE : PETSC_FALSE;
+}
+
 /* All runs of one user that start without mpiexec get the same session folder from Open MPI, and one that ends removes it under another
    that starts. Returns whether this run has a place of its own for it. */
 static PetscBool MakeFolder(char folder[PATH_MAX])
 {
   const char *const parents[] = {getenv("OMPI_MCA_orte_tmpdir_base"), getenv("TMPDIR"), getenv("TEMP"), getenv("TMP"), P_tmpdir};
 
-  if (getenv("OMPI_COMM_WORLD_SIZE") || getenv("PMIX_RANK") || getenv("PMI_RANK")) return PETSC_FALSE;
+  if (IsLaunched()) return PETSC_FALSE;
   for (size_t i = 0; i < PETSC_STATIC_ARRAY_LENGTH(parents); i++) {
     if (!parents[i] || !*parents[i] || snprintf(folder, PATH_MAX, "%s/hchol-XXXXXX", parents[i]) >= PATH_MAX) continue;
     if (mkdtemp(folder)) return PETSC_TRUE;
@@ -37,6 +42,10 @@ void SessionBegin(int *argc, char ***argv)
 
   /* Without mpiexec, Open MPI starts a daemon in case the program spawns ranks, and fails if it finds no ssh. The tools spawn none. */
   (void)setenv("OMPI_MCA_ess_singleton_isolated", "1", 0);
+  if (!IsLaunched()) { /* a single process needs no network, and the search for one takes a fifth of a second */
+    (void)setenv("OMPI_MCA_pml", "ob1", 0);
+    (void)setenv("OMPI_MCA_btl", "self", 0);
+  }
   if (own) {
     (void)setenv("OMPI_MCA_orte_tmpdir_base", folder, 1); /* for Open MPI 4 */
     (void)setenv("TMPDIR", folder, 1);                    /* and for 5 */
