@@ -44,6 +44,8 @@ static BlasLibrary     blas, lapack;
 static pthread_once_t  identified = PTHREAD_ONCE_INIT;
 static pthread_mutex_t one_call   = PTHREAD_MUTEX_INITIALIZER;
 
+static _Thread_local int held_openmp; /* this thread's OpenMP count while BlasHoldAllCalls() has lowered it, or 0 */
+
 static Threading FindThreading(void *handle, BlasLibrary *library)
 {
   /* FlexiBLAS comes first, because it also answers to the names of the libraries behind it. */
@@ -117,8 +119,27 @@ BlasThreads BlasHoldThreads(void)
   return (BlasThreads){first, Hold(&lapack)};
 }
 
+BlasThreads BlasHoldAllCalls(void)
+{
+  BlasThreads saved = BlasHoldThreads();
+
+  if (blas.threading != THREADING_OPENMP || held_openmp) return saved;
+  saved.openmp = held_openmp = omp_get_max_threads();
+  omp_set_num_threads(1);
+  return saved;
+}
+
+int OpenMPThreads(void)
+{
+  return held_openmp ? held_openmp : omp_get_max_threads();
+}
+
 void BlasRestoreThreads(BlasThreads saved)
 {
+  if (saved.openmp) {
+    omp_set_num_threads(saved.openmp);
+    held_openmp = 0;
+  }
   Restore(&lapack, saved.lapack);
   Restore(&blas, saved.blas);
 }

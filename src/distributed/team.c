@@ -1,7 +1,7 @@
 #include "distributed/team.h"
+#include "dense/blas.h"
 #include "dense/machine.h"
 #include "distributed/agree.h"
-#include <omp.h>
 
 /* MPI counts are ints, so long messages go in pieces. */
 enum { PIECE = 1 << 27 };
@@ -144,7 +144,7 @@ PetscErrorCode ChooseThreads(MPI_Comm comm, PetscInt requested, int *threads)
     PetscCallMPI(MPI_Comm_size(node, &neighbours));
     PetscCallMPI(MPI_Comm_free(&node));
   } else neighbours = launched ? MaxInt(1, (int)strtol(launched, NULL, 10)) : world; /* ranks outside comm cannot be asked */
-  *threads = omp_get_max_threads();
+  *threads = OpenMPThreads();
   if (!getenv("OMP_NUM_THREADS")) *threads = MinInt(*threads, MaxInt(1, CoresAvailable() / neighbours));
   if (requested > 0) *threads = (int)requested;
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -100,8 +100,7 @@ static PetscErrorCode ChooseNorm(PC pc, KSP ksp)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* PETSc's vector operations would wake the threads of the BLAS, which then spin on the cores that hchol's own need. They are of use only
-   in the products of a dense matrix, and perhaps in those of somebody else's shell. */
+/* The threads of the BLAS are of use only in the products of a dense matrix, and perhaps in those of somebody else's shell. */
 static PetscErrorCode NeedsBlasThreads(Mat A, bool *needs)
 {
   PetscBool dense, is_shell;
@@ -144,7 +143,7 @@ static PetscErrorCode Iterate(PC pc, KSP ksp, KSPIterationFn *iterate)
   /* After a nonzero guess PETSc's test refers to |B b|, but its newer MINRES reports sqrt(r^T B r), which has other units. So a replaced
      guess keeps the first residual as the reference, as a zero one has it. */
   const bool           rebased = guessed && minres && norm == KSP_NORM_PRECONDITIONED && !KSPExchangeInitialReference(ksp, true);
-  const BlasThreads    held    = blas_threads ? (BlasThreads){0} : BlasHoldThreads();
+  const BlasThreads    held    = blas_threads ? (BlasThreads){0} : BlasHoldAllCalls();
   const PetscErrorCode error   = iterate(ksp);
 
   if (!blas_threads) BlasRestoreThreads(held);

@@ -134,8 +134,8 @@ PetscErrorCode PCSetUp_HChol(PC pc)
   PetscCall(PCDestroyFactor(pc));
   PetscCall(PCSetFailedReason(pc, PC_NOERROR));
   PetscCall(ChooseThreads(comm, hchol->options.threads, &input.threads));
-  PetscCall(PetscFPTrapPush(PETSC_FP_TRAP_OFF));  /* a pivot that fails is a result here */
-  const BlasThreads    held  = BlasHoldThreads(); /* also for PETSc's vector operations */
+  PetscCall(PetscFPTrapPush(PETSC_FP_TRAP_OFF)); /* a pivot that fails is a result here */
+  const BlasThreads    held  = BlasHoldAllCalls();
   const PetscErrorCode error = Compute(&input);
 
   BlasRestoreThreads(held);

@@ -12,9 +12,9 @@ SCALE_SPREAD = 10
 
 
 def _norm(vector: Array) -> float:
-    """Without overflow or underflow."""
+    """Without overflow or underflow, and without the BLAS, whose threads would then spin on the cores of hchol's."""
     size = np.abs(vector).max()
-    return float(size * np.linalg.norm(vector / size)) if size else 0.0
+    return float(size * np.sqrt(np.square(vector / size).sum())) if size else 0.0
 
 
 def row_weights(scales: Array, b: Array, slack: float = 1) -> Array:

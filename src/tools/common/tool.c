@@ -1,5 +1,6 @@
 /* The course of a program, from its command line to its exit status. */
 #include "common.h"
+#include "distributed/program.h"
 #include <signal.h>
 
 typedef struct {
@@ -67,6 +68,7 @@ static PetscErrorCode Run(const Tool *tool)
   PetscFunctionBeginUser;
   PetscCall(MessagesSetFromOptions());
   PetscCall(HCholInitializePackage());
+  if (!getenv("OPENBLAS_NUM_THREADS")) HCholProgramHoldBlas();
   PetscCall(OptionsWatchValues(Configure, &invocation));
   PetscCall(OptionsCheckSpelling());
   PetscCall(PetscOptionsHasHelp(NULL, &help));
