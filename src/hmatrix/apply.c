@@ -8,6 +8,7 @@ typedef struct {
   double alpha;
   Matrix X, Y, U, V;
   int    row, col;
+  bool   streamed;
 } Operands;
 
 /* Y += alpha A X and V += alpha A^T U for a column-major A. */
@@ -51,7 +52,7 @@ static Status ApplyPackedToVectors(Arena *arena, const Block *A, const Operands 
   const PackedSide columns  = {contents.second.packed, VectorFrom(&op->X, j), VectorFrom(&op->V, j)};
   const bool       both     = rows.in && columns.in;
   const ArenaMark  mark     = ArenaGetMark(arena);
-  Upcoming         upcoming = {(uintptr_t)A + (both ? PACKED_LOOKAHEAD : GEMV_PREFETCH),
+  Upcoming         upcoming = {(uintptr_t)A + (op->streamed ? PACKED_LOOKAHEAD : GEMV_PREFETCH),
                                (size_t)((const char *)rows.P - (const char *)A) + PackedBytes(rows.P)};
   double          *work;
 
@@ -123,9 +124,9 @@ Status BlockApply(Arena *arena, double alpha, const Block *A, bool transpose, Ma
   return Apply(arena, A, &(Operands){.alpha = alpha, .X = X, .Y = Y, .row = A->row->first, .col = A->col->first});
 }
 
-Status BlockApplySymmetric(Arena *arena, double alpha, const Block *A, int row, int col, Matrix X, Matrix Y)
+Status BlockApplySymmetric(Arena *arena, double alpha, const Block *A, int row, int col, bool streamed, Matrix X, Matrix Y)
 {
-  return Apply(arena, A, &(Operands){.alpha = alpha, .X = X, .Y = Y, .U = X, .V = Y, .row = row, .col = col});
+  return Apply(arena, A, &(Operands){.alpha = alpha, .X = X, .Y = Y, .U = X, .V = Y, .row = row, .col = col, .streamed = streamed});
 }
 
 static Status SubstituteLeaf(Arena *arena, LowerTriangle inverse, bool transpose, Matrix X)

@@ -37,7 +37,8 @@ static Status MultiplyShare(void *context, Arena *arena, int share)
 
       before += bytes;
       if (!bytes || (before - bytes / 2) * (size_t)product->shares / product->bytes != (size_t)share) continue;
-      TRY(BlockApplySymmetric(arena, 1, tile, Offset(product, i), Offset(product, j), X, Y));
+      TRY(BlockApplySymmetric(arena, 1, tile, Offset(product, i), Offset(product, j),
+                              product->bytes / (size_t)product->shares >= STREAMED_BYTES, X, Y));
     }
   return STATUS_OK;
 }

@@ -36,7 +36,7 @@ static Status Apply(Arena *arena, double alpha, const Submatrix *A, bool transpo
 {
   const Block *block = AsBlock(A);
 
-  if (block->row == block->col) return BlockApplySymmetric(arena, alpha, block, block->row->first, block->row->first, X, Y);
+  if (block->row == block->col) return BlockApplySymmetric(arena, alpha, block, block->row->first, block->row->first, false, X, Y);
   return BlockApply(arena, alpha, block, transpose, X, Y);
 }
 

@@ -125,7 +125,7 @@ static Status Apply(Arena *arena, double alpha, const Submatrix *submatrix, bool
     Weigh(alpha * A->summand->sign, A, transpose ? A->col : A->row, out, ADD, Y);
   }
   ArenaRelease(arena, mark);
-  if (A->row == A->col) return BlockApplySymmetric(arena, alpha * A->whole->sum.sign, A->e, A->row->first, A->row->first, X, Y);
+  if (A->row == A->col) return BlockApplySymmetric(arena, alpha * A->whole->sum.sign, A->e, A->row->first, A->row->first, false, X, Y);
   return BlockApply(arena, alpha * A->whole->sum.sign, A->e, transpose, X, Y);
 }
 

@@ -43,6 +43,10 @@ enum {
   SUBSTITUTION_BYTES_PER_THREAD = 1 << 20  /* below this, the threads would mostly wait for one another */
 };
 
+/* A thread's share of a product is prefetched far ahead from this many bytes on. At the end of each chunk of memory that runs into pages
+   that are not mapped, which would take most of the time of a smaller one. */
+enum { STREAMED_BYTES = 1 << 24 };
+
 /* Arithmetic */
 enum {
   MERGE_FROM_RANK     = 64,  /* of all terms of an update; merged, they have about 15, and below this the merging costs what it saves */
