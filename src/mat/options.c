@@ -10,7 +10,7 @@ const char *const MatHCholVerifyTypes[] = {"sampled", "full", "MatHCholVerifyTyp
 
   Input Parameters:
 + A - the matrix
-- tolerance - the accuracy, quadrature included; the default is 1e-6
+- tolerance - the accuracy, quadrature included; the default is 1e-6, or less as the shape of a thin body needs
 
   Options Database Key:
 . -mat_hchol_tol <tolerance>
@@ -34,7 +34,7 @@ PetscErrorCode MatHCholSetTolerance(Mat A, PetscReal tolerance)
 }
 
 /*@
-  MatHCholGetTolerance - Gets the value of `MatHCholSetTolerance()`
+  MatHCholGetTolerance - Gets the tolerance that was given to `MatHCholSetTolerance()`, or else the default that was chosen
 @*/
 PetscErrorCode MatHCholGetTolerance(Mat A, PetscReal *tolerance)
 {
