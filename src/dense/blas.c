@@ -38,6 +38,7 @@ typedef struct {
   int (*get)(void);
   void (*set)(long); /* BLIS takes a long and the others an int, in the same register */
   int (*exchange)(int);
+  const int *overridden; /* whether a newer OpenBLAS with OpenMP has been given a count, which it then follows instead; or NULL */
 } BlasLibrary;
 
 static BlasLibrary     blas, lapack;
@@ -53,16 +54,18 @@ static Threading FindThreading(void *handle, BlasLibrary *library)
                                           {"openblas_get_num_threads", "openblas_set_num_threads"},
                                           {"bli_thread_get_num_threads", "bli_thread_set_num_threads"}};
   int (*const openblas_parallel)(void) = (int (*)(void))dlsym(handle, "openblas_get_parallel");
+  bool openmp                          = false;
 
   if (!dlsym(handle, counts[0][0])) {
     if ((library->exchange = (int (*)(int))dlsym(handle, "MKL_Set_Num_Threads_Local"))) return THREADING_EXCHANGE;
     if (openblas_parallel && openblas_parallel() == 0) return THREADING_NONE;
-    if (openblas_parallel && openblas_parallel() == 2) return THREADING_OPENMP;
+    openmp = openblas_parallel && openblas_parallel() == 2;
+    if (openmp) library->overridden = dlsym(handle, "blas_is_num_threads_set_explicitly");
   }
   for (size_t i = 0; i < sizeof(counts) / sizeof(counts[0]); i++) {
     library->get = (int (*)(void))dlsym(handle, counts[i][0]);
     library->set = (void (*)(long))dlsym(handle, counts[i][1]);
-    if (library->get && library->set) return THREADING_COUNT;
+    if (library->get && library->set) return openmp ? THREADING_OPENMP : THREADING_COUNT;
   }
   return THREADING_UNKNOWN;
 }
@@ -100,7 +103,7 @@ static int Hold(const BlasLibrary *library)
 {
   pthread_once(&identified, IdentifyBoth);
   if (library->threading == THREADING_EXCHANGE) return library->exchange(1);
-  const int count = library->threading == THREADING_COUNT ? library->get() : 1;
+  const int count = library->threading == THREADING_COUNT || (library->overridden && *library->overridden) ? library->get() : 1;
 
   if (count > 1) SetCount(library, 1);
   return count;
