@@ -49,6 +49,11 @@ void PCInvalidate(PC pc)
   *RecordedState(pc) = -1;
 }
 
+void PCMarkNeverSetUp(PC pc)
+{
+  pc->setupcalled = PETSC_FALSE;
+}
+
 PetscErrorCode PCMarkUpToDate(PC pc)
 {
   PetscFunctionBegin;

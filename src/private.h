@@ -24,6 +24,7 @@ bool PCRaisesErrors(PC pc);
 
 /* PETSc's record of the matrix that the PC was set up for, by which PCSetUp() decides whether there is work to do. */
 void           PCInvalidate(PC pc);
+void           PCMarkNeverSetUp(PC pc); /* which overrides PCSetReusePreconditioner() too */
 PetscErrorCode PCMarkUpToDate(PC pc);
 PetscErrorCode PCIsUpToDate(PC pc, bool *current);
 

@@ -150,8 +150,7 @@ PetscErrorCode PCLoad_HChol(PC pc, PetscViewer viewer)
              "Set the operators before loading their factor, with KSPSetOperators()");
   PetscCall(CheckViewerRanks((PetscObject)pc, viewer));
   PetscCall(ChooseThreads(comm, hchol->options.threads, &input.threads));
-  *hchol =
-      (HChol){.options = old.options, .progress = old.progress, .points = old.points, .caller = old.caller, .substitute = old.substitute};
+  *hchol                     = (HChol){.options = old.options, .progress = old.progress, .points = old.points, .caller = old.caller};
   const PetscErrorCode error = ArchiveRead(viewer, FACTOR_OBJECT, ReadFactor, &input);
   const HChol          kept  = error ? old : *hchol;
 

@@ -23,7 +23,6 @@ static PetscErrorCode PCReset_HChol(PC pc)
 
   PetscFunctionBegin;
   PetscCall(PCDestroyFactor(pc));
-  PetscCall(PCDestroy(&hchol->substitute));
   PetscCall(LayoutDestroy(&hchol->layout));
   PetscCall(PetscFree(hchol->points.coordinates));
   hchol->noise = 0;

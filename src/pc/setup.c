@@ -13,6 +13,7 @@ PetscErrorCode PCDestroyFactor(PC pc)
   PetscFunctionBegin;
   hchol->factored = hchol->loaded = hchol->accurate = false;
   PreconditionerDestroy(&hchol->P);
+  PetscCall(PCDestroy(&hchol->substitute));
   PetscCall(EliminationDestroy(&hchol->elimination));
   PetscCall(RefinementDestroy(&hchol->refinement));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -143,7 +144,7 @@ PetscErrorCode PCSetUp_HChol(PC pc)
   PetscCall(InputDestroy(&input));
   hchol->factored = !error && !PCReason(pc);
   if (!hchol->factored) PetscCall(PCDestroyFactor(pc));
-  if (error) PCInvalidate(pc);
+  if (error) PCMarkNeverSetUp(pc);
   PetscCall(error);
   /* A saddle-point matrix has now caught up with its first block, and the viewer asks before PCSetUp() would note that. */
   PetscCall(PCMarkUpToDate(pc));

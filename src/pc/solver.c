@@ -20,19 +20,26 @@ static PetscErrorCode CheckSolve(PC pc, PetscErrorCode error)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* These first make up for a factorization that an error has cut short, as PCCHOLESKY does not repeat it. */
 static PetscErrorCode MatSolve_HChol(Mat F, Vec b, Vec x)
 {
-  return CheckSolve(InnerPC(F), PCApply_HChol(InnerPC(F), b, x));
+  PetscFunctionBegin;
+  PetscCall(PCSetUp(InnerPC(F)));
+  PetscCall(CheckSolve(InnerPC(F), PCApply_HChol(InnerPC(F), b, x)));
+  PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 static PetscErrorCode MatSolveTranspose_HChol(Mat F, Vec b, Vec x)
 {
-  return CheckSolve(InnerPC(F), PCApplyTranspose_HChol(InnerPC(F), b, x));
+  PetscFunctionBegin;
+  PetscCall(PCSetUp(InnerPC(F)));
+  PetscCall(CheckSolve(InnerPC(F), PCApplyTranspose_HChol(InnerPC(F), b, x)));
+  PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 static PetscErrorCode MatMatSolve_HChol(Mat F, Mat B, Mat X)
 {
-  return CheckSolve(InnerPC(F), PCMatApply_HChol(InnerPC(F), B, X));
+  return CheckSolve(InnerPC(F), PCMatApply(InnerPC(F), B, X));
 }
 
 static PetscErrorCode MatForwardSolve_HChol(Mat F, Vec b, Vec x)
@@ -54,8 +61,10 @@ static PetscErrorCode MatCholeskyFactorNumeric_HChol(Mat F, Mat A, const MatFact
   PetscCall(PCSetReusePreconditioner(pc, PETSC_FALSE));
   PetscCall(PCSetErrorIfFailure(pc, (PetscBool)MatRaisesErrors(A)));
   PetscCall(PCSetOperators(pc, A, A));
-  PetscCall(PCSetUp(pc));
+  const PetscErrorCode error = PCSetUp(pc);
+
   PetscCall(PCSetReusePreconditioner(pc, PETSC_TRUE)); /* a factor does not follow its matrix */
+  PetscCall(error);
   MatFactorSetOutcome(F, PCReason(pc) ? MAT_FACTOR_NUMERIC_ZEROPIVOT : MAT_FACTOR_NOERROR);
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -28,10 +28,10 @@ static void CheckDefinite(Mat A, const char options[], PetscBool reuse)
 
   (void)Solve(ksp, 1e-7);
   CHECK_OK(KSPSetReusePreconditioner(ksp, reuse) || PCHCholCreateFactors(PCOf(ksp), &L, NULL));
-  for (int round = 0; round < 2 - (int)reuse; round++) {
-    if (round)
-      CHECK_OK(MatShift(A, 1e-3) || KSPSetOperators(ksp, A, A) || KSPSetUp(ksp) || PCHCholGetLogDeterminant(PCOf(ksp), &value) ||
-               MatShift(A, 1e-3));
+  for (int round = 0; round < 2; round++) {
+    if (round) CHECK_OK(MatShift(A, 1e-3) || KSPSetOperators(ksp, A, A));
+    if (round && reuse)
+      CHECK_OK(KSPSetReusePreconditioner(ksp, PETSC_FALSE) || KSPSetUp(ksp) || KSPSetReusePreconditioner(ksp, PETSC_TRUE));
     const Exact exact = ExactOf(A);
 
     CHECK_BELOW(VarianceError(L, exact), 5e-4);

@@ -74,6 +74,19 @@ static void CheckEarlyInterrupts(Mat A, KSPType type, PetscBool knoll)
   CHECK_OK(VecDestroy(&b) || VecDestroy(&x) || KSPDestroy(&ksp));
 }
 
+/* An interrupt destroys the old factor, so there is nothing to reuse; and PCCHOLESKY takes its matrix for factored. */
+static void CheckInterruptedFactorization(Mat A, const char options[], PetscBool reuse)
+{
+  KSP ksp = Solver(A, options);
+  Vec b = RandomVector(A, 1), x = RandomVector(A, 2);
+
+  CHECK_OK(KSPSetUp(ksp) || MatScale(A, 2) || KSPSetOperators(ksp, A, A) || HCholSetInterrupt(Stop, NULL));
+  CHECK_ERROR(PCSetUp(PCOf(ksp)), "Interrupted");
+  CHECK_OK(KSPSetReusePreconditioner(ksp, reuse));
+  CheckUsable(ksp, A, b, x);
+  CHECK_OK(VecDestroy(&b) || VecDestroy(&x) || KSPDestroy(&ksp));
+}
+
 /* A right-hand side out of the range, as an error and as a reason. */
 static void CheckInconsistent(const char options[], PetscBool raises)
 {
@@ -106,6 +119,8 @@ int main(int argc, char **argv)
   }
   CheckEarlyInterrupts(kernel, KSPPREONLY, PETSC_FALSE);
   CheckEarlyInterrupts(kernel, KSPCG, PETSC_TRUE);
+  CheckInterruptedFactorization(kernel, "-ksp_type preonly", PETSC_TRUE);
+  CheckInterruptedFactorization(kernel, "-ksp_type preonly -pc_type cholesky -pc_factor_mat_solver_type hchol", PETSC_FALSE);
   for (int k = 0; k < 10; k++) CheckInconsistent(methods[k / 2], (PetscBool)(k % 2));
   CHECK_OK(MatDestroy(&kernel) || MatDestroy(&fixed));
   free(points.x);

@@ -4,7 +4,7 @@ import gc
 from pathlib import Path
 
 import numpy as np
-from module import MESHES, RANKS, main, matern, raises
+from module import MESHES, RANKS, main, matern
 
 import hchol
 
@@ -37,8 +37,12 @@ def failing(a, b):
 
 
 def expect(kind, attempt):
-    with raises((kind, hchol.Error)):
+    """Without contextlib, which from Python 3.12 on makes a circle of its own through the exception."""
+    try:
         attempt()
+    except (kind, hchol.Error):
+        return
+    raise AssertionError(f"no {kind.__name__}")
 
 
 @test
