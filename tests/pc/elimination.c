@@ -128,6 +128,7 @@ static void CheckNegativeShells(void)
   Points         points = PointsCreate(SPHERE, EXPONENTIAL, 600);
   PetscInt       first;
   const PetscInt rows = UnevenRows(PETSC_COMM_WORLD, points.n, &first);
+  PetscScalar   *values;
   Mat            A;
 
   CheckNegative(Assemble(KernelMatrix(PETSC_COMM_WORLD, &points)));
@@ -136,7 +137,9 @@ static void CheckNegativeShells(void)
 
   SolveOnce(A, "-ksp_type preonly", 1e-11);
   CHECK_OK(VecAbs(mask) || VecFilter(mask, 0.1) || MatDiagonalScale(A, mask, mask)); /* and a positive diagonal in the masked rows */
-  CHECK_OK(VecPointwiseDivide(mask, mask, mask) || VecScale(mask, -1) || VecShift(mask, 1) || MatDiagonalSet(A, mask, ADD_VALUES));
+  CHECK_OK(VecGetArray(mask, &values));
+  for (PetscInt i = 0; i < rows; i++) values[i] = values[i] == 0;
+  CHECK_OK(VecRestoreArray(mask, &values) || MatDiagonalSet(A, mask, ADD_VALUES));
   SolveOnce(A, "-ksp_type preonly", 1e-11);
   CHECK_OK(VecDestroy(&mask) || MatDestroy(&A));
   free(points.x);

@@ -79,7 +79,7 @@ static void CheckOutgrownFactor(void)
 
   CHECK_OK(PCHCholCreateFactors(PCOf(ksp), &L, NULL) || KSPReset(ksp) || KSPSetOperators(ksp, large, large));
   CHECK_ERROR(MatMult(L, x, y), "other sizes");
-  CHECK_OK(VecLockReadPop(x)); /* PETSc's lock outlasts an error */
+  CHECK_OK(VecSet(x, 0)); /* it is not left locked */
   CHECK_OK(VecDestroy(&x) || VecDestroy(&y) || MatDestroy(&L) || KSPDestroy(&ksp) || MatDestroy(&small) || MatDestroy(&large));
 }
 

@@ -147,10 +147,11 @@ PetscErrorCode ToleranceForShape(const Space *space, double *tolerance)
 
   PetscFunctionBegin;
   PetscCall(PartsMeasure(space, &parts));
-  const double needed =
-      PetscClipInterval(COMPRESSION_GOAL / Sensitivity(&parts), space->dim == 3 ? FINEST_TOLERANCE_3D : FINEST_TOLERANCE_2D, 1);
-  const double scale = pow(10, ceil(-log10(needed)));
+  PetscCall(PetscFPTrapPush(PETSC_FP_TRAP_OFF)); /* a gauge may run parallel to a wall, and a screen has no sensitivity */
+  const double needed = fmax(fmin(COMPRESSION_GOAL / Sensitivity(&parts), 1), space->dim == 3 ? FINEST_TOLERANCE_3D : FINEST_TOLERANCE_2D);
+  const double scale  = pow(10, ceil(-log10(needed)));
 
+  PetscCall(PetscFPTrapPop());
   PetscCall(PartsDestroy(&parts));
   *tolerance = round(needed * scale) / scale; /* one digit, which can be typed again */
   PetscFunctionReturn(PETSC_SUCCESS);
