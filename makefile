@@ -1,4 +1,4 @@
-# make [all | run | test | test-slow | test-debian | bench | lint | sanitize | install | uninstall | dist | clean]
+# make [all | run | test | test-slow | test-debian | test-conda | bench | lint | sanitize | install | uninstall | dist | clean]
 # docs/building.md describes the targets and the variables.
 VERSION := 0.1.0
 PREFIX  ?= /usr/local
@@ -9,7 +9,7 @@ DEBIAN         ?= 13
 DEBIAN_ROOTS   ?= $(BUILD)/debian
 DEBIAN_COMMAND ?= make run && make test ONLY="$(ONLY)"
 
-.PHONY: all run test test-slow test-debian bench lint sanitize install uninstall dist clean FORCE
+.PHONY: all run test test-slow test-debian test-conda bench lint sanitize install uninstall dist clean FORCE
 .DELETE_ON_ERROR:
 .SECONDARY:
 MAKEFLAGS += --no-print-directory
@@ -50,6 +50,9 @@ endif
 test-debian:
 	@src/build/packages $@
 	@src/build/debian '$(DEBIAN)' '$(DEBIAN_ROOTS)' '$(subst ','\'',$(DEBIAN_COMMAND))'
+
+test-conda:
+	@src/build/conda '$(BUILD)/conda' '$(ONLY)'
 
 # Removes what install listed, and hchol's own folders if that empties them.
 uninstall:
