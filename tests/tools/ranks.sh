@@ -3,6 +3,7 @@ source "$HCHOL_DIR/tests/tools/common.bash"
 
 for count in 1 2 3 4 7; do ranks=$count solve "$count" torus.msh -degree 2; done
 [[ $(grep -c 'Added mass' out) == 1 ]]
+[[ $(grep -c osc_ucx out) == 0 ]] # Open MPI 5 would print this for each window
 ranks=3 solve saddle two-bodies.msh -formulation saddle -output saddle.vtu
 ranks=2 refuses 'missing.msh' "$BUILD/bin/hchol-solve" -mesh missing.msh
 ranks=2 refuses '-json' "$BUILD/bin/hchol-solve" -mesh "$meshes/cube.msh" -json missing/result.json
