@@ -149,8 +149,8 @@ static Status RaiseNullPivots(SetUp *work, bool *again)
   return STATUS_OK;
 }
 
-/* Where the eigenvalues fall to zero without a gap, as a smooth kernel's do, raised pivots change the solutions, and the shift serves
- * better. */
+/* Where the eigenvalues fall to zero without a gap, as a smooth kernel's do, raised pivots change the solutions. The shift is then
+   the better remedy. */
 static Status ConfirmNullPivots(SetUp *work, bool *again)
 {
   double residual;
