@@ -164,21 +164,21 @@ static PetscErrorCode RestoreIteration(KSP ksp, KSPIterationFn **own)
 }
 
 /* Stands in for the iteration of the KSP, for one solve. An error that left it would make KSPSolve() skip its clean-up, so that the
-   right-hand side stays locked and the KSP is spoiled. So the error waits until PCPostSolve(). */
+   right-hand side stays locked and the KSP is spoiled. So the error waits until PCPostSolve(). This has no frame on
+   PETSc's stack, as a debugging build would abort on finding those of the error above it. */
 static PetscErrorCode KSPSolve_HChol(KSP ksp)
 {
   KSPIterationFn *own;
   HChol          *hchol;
   PC              pc;
 
-  PetscFunctionBegin;
   PetscCall(RestoreIteration(ksp, &own));
   PetscCall(KSPGetPC(ksp, &pc));
   PetscCall(PCFindHChol(pc, &hchol));
-  if (!hchol) PetscFunctionReturn(own(ksp));
+  if (!hchol) return own(ksp);
   hchol->caller.error = Iterate(pc, ksp, own);
   if (hchol->caller.error) KSPSetPCFailed(ksp, true);
-  PetscFunctionReturn(PETSC_SUCCESS);
+  return PETSC_SUCCESS;
 }
 
 PetscErrorCode PCPreSolve_HChol(PC pc, KSP ksp, Vec b, Vec x)

@@ -49,7 +49,7 @@ static Mat Table(Spline s, PetscInt columns)
   for (PetscInt j = 0; j < columns; j++)
     for (PetscInt i = first; i < first + rows; i++)
       *a++ = columns == N ? Entry(s, i, j) : !j ? 1 : (j & 1 ? Coordinate(s, i, 0) : 0) + (j & 2 ? Coordinate(s, i, 1) : 0);
-  CHECK_OK(MatDenseRestoreArray(A, NULL));
+  CHECK_OK(MatDenseRestoreArray(A, &a));
   return Assemble(A);
 }
 
