@@ -1,10 +1,10 @@
 #include "dense/eventcount.h"
+#include "dense/clock.h"
 #include "dense/tuning.h"
 #include <limits.h>
 #include <linux/futex.h>
 #include <math.h>
 #include <sys/syscall.h>
-#include <time.h>
 #include <unistd.h>
 
 void EventCountAdvance(EventCount *event)
@@ -13,21 +13,13 @@ void EventCountAdvance(EventCount *event)
   if (event->sleepers) syscall(SYS_futex, &event->count, FUTEX_WAKE_PRIVATE, INT_MAX, NULL, NULL, 0);
 }
 
-static double Now(void)
-{
-  struct timespec time = {0};
-
-  clock_gettime(CLOCK_MONOTONIC, &time);
-  return (double)time.tv_sec + 1e-9 * (double)time.tv_nsec;
-}
-
 /* The spin does not yield: that would hand another process the rest of this thread's time slice. */
 void EventCountWait(EventCount *event, unsigned seen, double seconds)
 {
   const struct timespec limit =
       isfinite(seconds) ? (struct timespec){(time_t)seconds, (long)(1e9 * fmod(seconds, 1))} : (struct timespec){0};
 
-  for (const double end = Now() + SPIN_SECONDS; Now() < end;)
+  for (const double end = ClockSeconds(CLOCK_MONOTONIC) + SPIN_SECONDS; ClockSeconds(CLOCK_MONOTONIC) < end;)
     if (event->count != seen) return;
   event->sleepers++;
   syscall(SYS_futex, &event->count, FUTEX_WAIT_PRIVATE, seen, isfinite(seconds) ? &limit : NULL, NULL, 0);

@@ -1,8 +1,8 @@
 #include "dense/interrupt.h"
+#include "dense/clock.h"
 #include "dense/tuning.h"
 #include <stdatomic.h>
 #include <stdbool.h>
-#include <time.h>
 
 typedef struct {
   InterruptFn *function;
@@ -21,10 +21,8 @@ void InterruptWatch(InterruptFn *function, void *context)
 
 Status InterruptPoll(void)
 {
-  struct timespec time;
-
-  if (watcher.function && !clock_gettime(CLOCK_MONOTONIC_COARSE, &time)) {
-    const double now = (double)time.tv_sec + 1e-9 * (double)time.tv_nsec;
+  if (watcher.function) {
+    const double now = ClockSeconds(CLOCK_MONOTONIC_COARSE);
 
     if (now >= watcher.due) {
       watcher.due = now + INTERRUPT_SECONDS;

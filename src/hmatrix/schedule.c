@@ -1,5 +1,6 @@
 /* Running a graph of tasks. A free thread takes the most urgent task that is ready. The calling thread also sends and receives between its
    tasks, so MPI need not know of the others. */
+#include "dense/clock.h"
 #include "dense/eventcount.h"
 #include "dense/interrupt.h"
 #include "dense/pool.h"
@@ -8,7 +9,6 @@
 #include "hmatrix/taskstate.h"
 #include <pthread.h>
 #include <sched.h>
-#include <time.h>
 
 typedef struct {
   TaskGraph      *graph;
@@ -124,24 +124,17 @@ static void Communicate(Schedule *schedule)
   }
 }
 
-static double ProcessorSeconds(void)
-{
-  struct timespec time = {0};
-
-  clock_gettime(CLOCK_THREAD_CPUTIME_ID, &time);
-  return (double)time.tv_sec + 1e-9 * (double)time.tv_nsec;
-}
-
 static Status Perform(const Schedule *schedule, Arena *arena, int id)
 {
   TaskState   *state = &schedule->graph->state[id];
-  const double start = schedule->records ? ProcessorSeconds() : 0;
+  const double start = schedule->records ? ClockSeconds(CLOCK_THREAD_CPUTIME_ID) : 0;
 
   ArenaRelease(arena, (ArenaMark){0});
   TRY(schedule->runner.run(schedule->runner.context, arena, id));
   if (!state->result && state->destination_count) TRY(TaskNewResult(schedule->graph, id, 0, &(char *){NULL}));
   if (schedule->records)
-    schedule->records[id] = (TaskRecord){ProcessorSeconds() - start, state->result ? (double)state->result->lines * CACHE_LINE : 0};
+    schedule->records[id] =
+        (TaskRecord){ClockSeconds(CLOCK_THREAD_CPUTIME_ID) - start, state->result ? (double)state->result->lines * CACHE_LINE : 0};
   return STATUS_OK;
 }
 

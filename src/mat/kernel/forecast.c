@@ -1,18 +1,10 @@
 #include "mat/kernel/forecast.h"
+#include "dense/clock.h"
 #include "dense/interrupt.h"
 #include "dense/threads.h"
 #include "mat/kernel/tuning.h"
-#include <time.h>
 
 static KernelListenerFn *listener;
-
-static double Now(void)
-{
-  struct timespec time = {0};
-
-  (void)clock_gettime(CLOCK_MONOTONIC, &time);
-  return (double)time.tv_sec + 1e-9 * (double)time.tv_nsec;
-}
 
 /* Up to `side` indices from all over the range, as the cost of an entry may depend on the distance. Returns their number. */
 static int SpreadIndices(int range, int side, PetscInt index[])
@@ -43,10 +35,10 @@ static Status TimeBlocks(void *context, Arena *arena, int task)
     const int m = SpreadIndices(forecast->rows, side, rows), n = SpreadIndices(forecast->columns, side, columns);
 
     TRY(InterruptPoll());
-    const double start = Now();
+    const double start = ClockSeconds(CLOCK_MONOTONIC);
 
     if (user->function(user->dim, m, n, rows, columns, block, user->context)) return STATUS_CALLBACK;
-    const double seconds = Now() - start;
+    const double seconds = ClockSeconds(CLOCK_MONOTONIC) - start;
 
     forecast->seconds = fmin(forecast->seconds, seconds * forecast->entries / (m * n));
     if (forecast->seconds <= LONG_CHECK_SECONDS) break;
