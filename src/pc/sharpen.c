@@ -49,6 +49,7 @@ PetscErrorCode SharpeningRun(PC pc, SharpeningFn *f, void *context)
   PetscFunctionBegin;
   PetscCall(PCGetHChol(pc, &work.hchol));
   PetscCall(CheckHasMatrix(pc));
+  PetscCall(SaddleFind(PCPmat(pc), &(Saddle *){NULL}));
   HChol     *hchol    = work.hchol;
   const bool definite = hchol->caller.definite;
 
