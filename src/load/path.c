@@ -131,9 +131,9 @@ static PetscErrorCode SaveObjects(Save *save, Mat A, PC pc)
 - pc   - a preconditioner of type `PCHCHOL` on the same ranks, which is set up if need be, or `NULL`
 
   Notes:
-  A new file is written in the same folder, flushed to the disk and renamed. After any failure an earlier file is as it was, no other file
-is left, and every rank gets an error with the path and the cause. A symbolic link is followed, and the permissions of the earlier file are
-kept.
+  A new file is written in the same folder, flushed to the disk and renamed. After any failure an earlier file is as it was, no other
+  file is left, and every rank gets an error with the path and the cause. A symbolic link is followed, and the permissions of the earlier
+  file are kept.
 
   The file has the bytes that `MatView()` and `PCView()` write to a binary viewer in the format `PETSC_VIEWER_NATIVE`. No .info file is
   written, and the options of viewers have no effect.
@@ -190,7 +190,7 @@ static PetscErrorCode LoadObjects(PetscViewer viewer, Mat *A, PC pc)
 
   Notes:
   With both, the loaded matrix becomes the operator of the PC, and so of its `KSP`; it stays that if the factor is then refused. For a
-factor alone, the PC must have its operators.
+  factor alone, the PC must have its operators.
 
   A file that was written through a viewer loads too, if it starts with these objects.
 

@@ -122,7 +122,7 @@ PetscErrorCode KernelCreateStored(Archive *archive, PetscInt rows, ShellShape sh
   thread unless `MatHCholSetKernelThreadSafe()` allows more. Assembling again computes the entries anew, on the same cluster tree.
 
   The assembly checks the compressed matrix against every entry of one triangle, repairs what is wrong, and fails if it cannot. If the
-kernel is smooth between distant points, `MatHCholSetVerifyType()` with `MAT_HCHOL_VERIFY_SAMPLED` saves those N^2 / 2 evaluations.
+  kernel is smooth between distant points, `MatHCholSetVerifyType()` with `MAT_HCHOL_VERIFY_SAMPLED` saves those N^2 / 2 evaluations.
 
   References:
 . * - M. Bebendorf, Approximation of boundary element matrices, Numerische Mathematik 86, 2000
