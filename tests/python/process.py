@@ -94,6 +94,20 @@ def petsc_handler():
 
 
 @test
+def session_folder():
+    """Open MPI 4's common folder is not used, as processes that start side by side remove it under each other."""
+    os.mkdir("session")
+    os.environ["TMPDIR"] = os.path.abspath("session")
+    before = dict(os.environ)
+    import hchol
+    version = ctypes.create_string_buffer(1 << 16)
+    hchol._load.library.MPI_Get_library_version(version, ctypes.byref(ctypes.c_int()))
+    if version.value.startswith(b"Open MPI v4"):
+        assert [name[:6] for name in os.listdir("session")] == ["hchol-"]
+    assert dict(os.environ) == before
+
+
+@test
 def threads():
     """The import is on another thread, and matrices are dropped and collected while others compute."""
     on_thread(matrix)

@@ -6,6 +6,7 @@ import re
 import signal
 import sys
 import threading
+import uuid
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future
 from contextlib import contextmanager
@@ -15,6 +16,8 @@ MPI_THREAD_SERIALIZED = 2  # in Open MPI and MPICH
 _NO_HANDLER = "-no_signal_handler"
 # How mpiexec tells a process which rank it is.
 _LAUNCHER_VARIABLE = re.compile(r"PMI_|PMIX_(?!MCA_)|OMPI_MCA_(orte_|pmix$|ess$|ess_base_)|HYDI_")
+_RANK_VARIABLES = "OMPI_COMM_WORLD_SIZE", "PMIX_RANK", "PMI_RANK"
+_SESSION_FOLDER = "OMPI_MCA_orte_top_session_dir"
 _libc = ctypes.CDLL(None)
 
 
@@ -45,6 +48,21 @@ def _leave_job() -> None:
     if spawned or (multiprocessing and multiprocessing.parent_process()):
         for name in list(filter(_LAUNCHER_VARIABLE.match, os.environ)):
             del os.environ[name]
+
+
+@contextmanager
+def _own_session_folder() -> Iterator[None]:
+    """Without mpiexec, Open MPI 4 gives all processes of a user one folder, and one that ends removes it under
+    another that starts. This names a new one, which Open MPI makes and removes."""
+    if any(map(os.getenv, (_SESSION_FOLDER, *_RANK_VARIABLES))):
+        yield
+        return
+    parent = next(filter(None, map(os.getenv, ("OMPI_MCA_orte_tmpdir_base", "TMPDIR", "TEMP", "TMP"))), "/tmp")
+    os.environ[_SESSION_FOLDER] = os.path.join(parent, f"hchol-{uuid.uuid4().hex[:12]}")
+    try:
+        yield
+    finally:
+        del os.environ[_SESSION_FOLDER]
 
 
 def _on_lasting_thread(begin: Callable[[], None], end: Callable[[], None]) -> None:
@@ -81,10 +99,11 @@ def start(petsc: Any, library: ctypes.CDLL) -> set[int]:
     if hasattr(library, "MPI_Query_thread"):  # a PETSc may be built without MPI
         level.value = max(level.value, MPI_THREAD_SERIALIZED)
     library.PetscOptionsSetValue(None, _NO_HANDLER.encode(), b"true")  # the user's options come later, and win
-    if threading.current_thread() is threading.main_thread():
-        petsc._initialize()
-    else:  # MPI must be ended by the thread that has started it
-        _on_lasting_thread(petsc._initialize, petsc._finalize)
+    with _own_session_folder():
+        if threading.current_thread() is threading.main_thread():
+            petsc._initialize()
+        else:  # MPI must be ended by the thread that has started it
+            _on_lasting_thread(petsc._initialize, petsc._finalize)
     options = petsc.Options()
     if not options.getBool(_NO_HANDLER):
         return set(signal.valid_signals())
