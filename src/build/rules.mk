@@ -43,6 +43,8 @@ endif
 INCLUDES := -Iinclude -Isrc -Itests $(patsubst -I%,-isystem %,$(filter -I%,$(PETSC_CFLAGS) $(GMSH_CFLAGS) $(ASSIMP_CFLAGS)))
 LANGUAGE := -std=c11 -D_GNU_SOURCE -DHCHOL_VERSION='"$(VERSION)"' -fopenmp
 WARNINGS := -Wall -Wextra -Wno-missing-field-initializers -Wstrict-prototypes -Wmissing-prototypes
+# lint builds in such a tree, and .ci/run tests it. No object may get there without the check.
+WARNINGS += $(if $(filter %/werror,$(BUILD)),-Werror)
 COMPILE   = $(CC) $(LANGUAGE) $(INCLUDES) $(WARNINGS) -fPIC -fno-semantic-interposition -fno-math-errno -ffp-contract=fast $(CPPFLAGS) $(CFLAGS) -MMD -MP -MT '$$(BUILD)$(@:$(BUILD)%=%)'
 LINK      = $(CC) -fopenmp $(CFLAGS) $(LDFLAGS)
 LIBS     := $(PETSC_LIBS) $(BLAS_LIBS) -lm -ldl
@@ -128,12 +130,13 @@ $(TUTORIALS): $(BUILD)/%: $(BUILD)/obj/%.o $(LIBRARY)
 	@mkdir -p $(@D) && echo "  LD $@"
 	@$(LINK) $^ -Wl,-rpath,'$$ORIGIN/../lib' $(PETSC_LIBS) -lm -o $@
 
+# The tools' link shows that the library lacks no symbol. Reading all of PETSc's libraries again would be most of the time of these.
 $(BENCHES): LIBS += -Wl,--as-needed -lhmat
 $(PUBLIC): $(LIBRARY)
 $(filter-out $(PUBLIC),$(TESTS) $(BENCHES)): $(INTERNALS)
 $(TESTS) $(BENCHES): $(BUILD)/%: $(BUILD)/obj/%.o
 	@mkdir -p $(@D)
-	@$(LINK) $^ -Wl,-rpath,'$(abspath $(BUILD))/lib' $(LIBS) -o $@
+	@$(LINK) $^ -Wl,--allow-shlib-undefined -Wl,-rpath,'$(abspath $(BUILD))/lib' $(LIBS) -o $@
 
 run: all
 	$(BUILD)/bin/hchol-solve -mesh tutorials/crankshaft.geo -degree 2 -output $(BUILD)/crankshaft.vtu -json $(BUILD)/crankshaft.json
@@ -149,7 +152,7 @@ bench: all $(BENCHES)
 
 sanitize:
 	@ASAN_OPTIONS=detect_leaks=0:allocator_may_return_null=1 $(MAKE) BUILD=$(BUILD)/sanitize \
-	  CFLAGS='-O2 -g1 -fsanitize=address,undefined -fno-sanitize-recover=all' test
+	  CFLAGS='-O1 -g1 -fsanitize=address,undefined -fno-sanitize-recover=all' test
 
 ALL_C  := $(shell find src include tests tutorials -name '*.[ch]')
 PYTHON := $(shell find src tests tutorials -name '*.py') tests/bench/run
@@ -157,7 +160,7 @@ lint: $(addprefix tidy/,$(filter %.c,$(ALL_C)))
 	clang-format --dry-run --Werror $(ALL_C)
 	/usr/bin/python3 -m flake8 --max-line-length 120 $(PYTHON)
 	/usr/bin/python3 -m mypy --strict --ignore-missing-imports --cache-dir $(BUILD)/mypy $(filter-out tests/%,$(PYTHON))
-	@$(MAKE) BUILD=$(BUILD)/werror CFLAGS='-O2 -Werror' all $(patsubst $(BUILD)/%,$(BUILD)/werror/%,$(TESTS) $(BENCHES))
+	@$(MAKE) BUILD=$(BUILD)/werror all $(patsubst $(BUILD)/%,$(BUILD)/werror/%,$(TESTS) $(BENCHES))
 
 tidy/%:
 	@echo "  TIDY $*"

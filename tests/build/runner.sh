@@ -26,3 +26,10 @@ printf '// %s: %s\n' RUN -short LONG -long >tests/b/5.c
 ln -s "$(type -P true)" tests/b/5
 [[ $(TIER=quick report b/) == 'ok tests/b/5.c -short 1 passed, 0 failed ' ]]
 [[ $(TIER=slow report b/) == 'ok tests/b/5.c -long 1 passed, 0 failed ' ]]
+
+# A program on two ranks has both cores, and comes after the narrower ones. The launcher here fails if one is running.
+mkdir tests/c
+printf '// RUN%s:\n' ' 2' '' >tests/c/6.c
+printf '#!/bin/sh\ntouch "$BUILD/busy"; sleep 0.2; rm "$BUILD/busy"\n' | install /dev/stdin tests/c/6
+printf '#!/bin/sh\nsleep 0.1; test ! -e "$BUILD/busy"\n' | install /dev/stdin launcher
+[[ $(MPIEXEC=$PWD/launcher TEST_JOBS=2 report c/) == 'ok tests/c/6.c ok tests/c/6.c on 2 ranks 2 passed, 0 failed ' ]]

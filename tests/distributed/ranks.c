@@ -1,6 +1,6 @@
 /* On any number of ranks, with uneven rows, and on subcommunicators: the solution and the iteration count of one rank, from divided blocks.
  */
-// RUN 1:
+// LONG 1:
 // LONG 2:
 // RUN 3:
 // LONG 4:
