@@ -78,7 +78,7 @@ $(BUILD)/obj/%.o: %.c
 define simd_rule
 $(BUILD)/obj/%.$(1).o: %.simd.c
 	@mkdir -p $$(@D) && echo "  CC $$< ($(1))"
-	@$$(COMPILE) $(SIMD_$(1)) -DSIMD_SET=$(1) -c $$< -o $$@
+	@$$(COMPILE) $(SIMD_$(1)) $(if $(filter $(1),$(IDLE_SETS)),-O0) -DSIMD_SET=$(1) -c $$< -o $$@
 endef
 $(foreach s,$(SIMD_SETS),$(eval $(call simd_rule,$(s))))
 
@@ -150,9 +150,11 @@ test-slow: all $(TESTS)
 bench: all $(BENCHES)
 	@BUILD=$(BUILD) MPIEXEC='$(MPIEXEC)' tests/bench/run $(ONLY)
 
+# Optimizing the instruction sets that this processor does not choose would be much of the build's time.
+BEST_SET = $(lastword portable $(foreach s,$(SIMD_SETS),$(shell grep -om1 $(s) /proc/cpuinfo)))
 sanitize:
-	@ASAN_OPTIONS=detect_leaks=0:allocator_may_return_null=1 $(MAKE) BUILD=$(BUILD)/sanitize \
-	  CFLAGS='-O1 -g1 -fsanitize=address,undefined -fno-sanitize-recover=all' test
+	@ASAN_OPTIONS=detect_leaks=0:allocator_may_return_null=1 $(MAKE) BUILD=$(BUILD)/sanitize IDLE_SETS='$(filter-out $(BEST_SET),$(SIMD_SETS))' \
+	  CFLAGS='-O2 -g1 -fsanitize=address,undefined -fno-sanitize-recover=all' test
 
 ALL_C  := $(shell find src include tests tutorials -name '*.[ch]')
 PYTHON := $(shell find src tests tutorials -name '*.py') tests/bench/run

@@ -1,6 +1,6 @@
 /* Singular matrices, with their null space and without, in any units. */
 // RUN:
-// RUN 3: -parts 6
+// LONG 3: -parts 6
 #include "pc/reference.h"
 
 static void AttachConstants(Mat A)

@@ -1,6 +1,6 @@
 /* Covariance matrices at default options against dense LAPACK on their exact entries: three digits wherever LAPACK has five.
    -hard and -random list kernels of covariance.h, and -n replaces their sizes. */
-// RUN: -hard 0-10
+// LONG: -hard 0-10
 // RUN: -random 0-24 -n 1100
 // RUN 3: -hard 1,4,8 -random 43 -n 1100
 #include "mat/kernel/covariance.h"
