@@ -43,14 +43,14 @@ static PetscErrorCode CompressSource(Shell *shell, const Demand *demand, double 
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Fills H, and `left` and `right` with the scale of its rows. */
+/* Fills H, `left` and `right` with the scale of its rows, and `diagonal` with what it leaves out. */
 static PetscErrorCode Compress(Shell *shell)
 {
   const Layout *layout = shell->layout;
-  double       *scale;
+  double       *scale, *diagonal;
 
   PetscFunctionBegin;
-  PetscCall(PetscCalloc1(layout->tree->n + 1, &scale));
+  PetscCall(PetscCalloc2(layout->tree->n + 1, &scale, layout->tree->n + 1, &diagonal));
   const Demand demand = {.comm            = layout->comm,
                          .tiling          = layout->tiling,
                          .eta             = shell->eta,
@@ -62,12 +62,15 @@ static PetscErrorCode Compress(Shell *shell)
 
   shell->verification        = (Verification){0};
   const PetscErrorCode error = shell->kind->compress
-                                   ? shell->kind->compress(shell->context, &demand, scale, &shell->H, &shell->verification)
+                                   ? shell->kind->compress(shell->context, &demand, scale, diagonal, &shell->H, &shell->verification)
                                    : CompressSource(shell, &demand, scale);
 
   ProgressEnd(&shell->progress);
-  for (int i = 0; i < layout->rows; i++) shell->left[i] = shell->right[i] = scale[layout->position[i]];
-  PetscCall(PetscFree(scale));
+  for (int i = 0; i < layout->rows; i++) {
+    shell->left[i] = shell->right[i] = scale[layout->position[i]];
+    shell->diagonal[i]               = diagonal[layout->position[i]];
+  }
+  PetscCall(PetscFree2(scale, diagonal));
   PetscCall(PetscLogFlops(FlopsTake()));
   if (error) PetscCall(ShellReset(shell));
   PetscCall(error);

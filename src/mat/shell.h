@@ -36,8 +36,10 @@ typedef struct {
   PetscErrorCode (*close)(void *context);   /* frees what open() made, also after a failure */
   PetscErrorCode (*destroy)(void *context); /* called with the Mat's destruction */
 
-  /* Collective. In place of open() and close(), for a kind that builds and checks the H-matrix itself. */
-  PetscErrorCode (*compress)(void *context, const Demand *demand, double scale[], HMatrix **H, Verification *verification);
+  /* Collective. In place of open() and close(), for a kind that builds and checks the H-matrix itself. It may leave a part of the
+     diagonal out of H, and then puts it into `diagonal`, which starts as zero and is indexed by position. */
+  PetscErrorCode (*compress)(void *context, const Demand *demand, double scale[], double diagonal[], HMatrix **H,
+                             Verification *verification);
 
   /* For a kind that keeps no coordinates in its supports: fills them in, for all unknowns. */
   void (*supports)(const void *context, double lower[], double upper[]);

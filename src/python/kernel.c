@@ -7,7 +7,7 @@ void HCholPythonSetListener(KernelListenerFn *function)
   KernelSetListener(function);
 }
 
-PetscErrorCode HCholPythonSetNuggets(Mat A, const PetscReal nuggets[])
+PetscErrorCode HCholPythonSetNuggets(Mat A, PetscReal variance, const PetscReal nuggets[])
 {
   KernelFunction *kernel;
   PetscInt        rows;
@@ -17,5 +17,6 @@ PetscErrorCode HCholPythonSetNuggets(Mat A, const PetscReal nuggets[])
   PetscCall(MatGetSize(A, &rows, NULL));
   if (!kernel->nuggets) PetscCall(AllocateTogether(PetscObjectComm((PetscObject)A), (size_t)rows, "copying the nuggets", &kernel->nuggets));
   PetscCall(PetscArraycpy(kernel->nuggets, nuggets, rows));
+  kernel->radial.variance = variance;
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -5,5 +5,6 @@
 /* The notice of a long check becomes a warning. */
 PETSC_EXTERN void HCholPythonSetListener(KernelListenerFn *function);
 
-/* Has the library add these to the diagonal, as the function would have to search each block for it. Every rank passes all of them. */
-PETSC_EXTERN PetscErrorCode HCholPythonSetNuggets(Mat A, const PetscReal nuggets[]);
+/* Has the library add these to the diagonal, as the function would have to search each block for it. Every rank passes all of them.
+   The variance tells which are huge. */
+PETSC_EXTERN PetscErrorCode HCholPythonSetNuggets(Mat A, PetscReal variance, const PetscReal nuggets[]);

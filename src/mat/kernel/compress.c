@@ -14,17 +14,18 @@
 #include "mat/kernel/witness.h"
 
 typedef struct {
-  const Demand *demand;
-  Arena         arena;
-  Kernel        kernel;
-  LocalSurvey   local;
-  KernelReader  reader;
-  Witness       witness;
-  double        eigenvalue;    /* the size of the small ones, or infinity if the user has given a tolerance */
-  double        promised;      /* the tolerance that the result is held to; it may be built to a tighter one */
-  double        row_allowance; /* the error that one row may have */
-  bool          check_all;     /* entries, and not only a sample */
-  Verification *verification;
+  const Demand  *demand;
+  Arena          arena;
+  KernelFunction function; /* the matrix's, less its huge nuggets */
+  Kernel         kernel;
+  LocalSurvey    local;
+  KernelReader   reader;
+  Witness        witness;
+  double         eigenvalue;    /* the size of the small ones, or infinity if the user has given a tolerance */
+  double         promised;      /* the tolerance that the result is held to; it may be built to a tighter one */
+  double         row_allowance; /* the error that one row may have */
+  bool           check_all;     /* entries, and not only a sample */
+  Verification  *verification;
 } KernelJob;
 
 /* A built-in kernel is known to be smooth. A small matrix of a function is checked in full in any case, unless that would take long. */
@@ -42,11 +43,38 @@ static Status ChooseCheck(KernelJob *job, const KernelFunction *user, int thread
   return TeamAgree(team, job->check_all && seconds > 0 && team->rank == 0 ? KernelAnnounce(seconds) : STATUS_OK);
 }
 
-static Status Survey(KernelJob *job, const KernelFunction *user, double scale[])
+/* Errors are relative to the diagonal, so a nugget that masks its row would cost the digits of the row's other entries. If there is one,
+   the kernel keeps no more of any nugget than the variance or the smallest of them, and `diagonal` gets the rest. */
+static Status SplitNuggets(KernelJob *job, double diagonal[])
 {
-  const Demand *demand  = job->demand;
-  const int     threads = demand->threadsafe ? demand->execution.threads : 1;
+  const ClusterTree *tree    = job->demand->tiling->tree;
+  const double      *nuggets = job->function.nuggets;
+  double             least = INFINITY, largest = 0;
 
+  for (int i = 0; nuggets && i < tree->n; i++) {
+    least   = fmin(least, nuggets[i]);
+    largest = fmax(largest, nuggets[i]);
+  }
+  const double kept = fmax(job->function.radial.variance, least);
+
+  if (largest / HUGE_NUGGET <= kept) return STATUS_OK;
+  TEAM_NEW(job->demand->tiling->team, &job->arena, job->function.nuggets, tree->n);
+  for (int i = 0; i < tree->n; i++) {
+    const int row = tree->unknown[i];
+
+    job->function.nuggets[row] = fmin(nuggets[row], kept);
+    diagonal[i]                = nuggets[row] - job->function.nuggets[row];
+  }
+  return STATUS_OK;
+}
+
+static Status Survey(KernelJob *job, double scale[], double diagonal[])
+{
+  const KernelFunction *user    = &job->function;
+  const Demand         *demand  = job->demand;
+  const int             threads = demand->threadsafe ? demand->execution.threads : 1;
+
+  TRY(SplitNuggets(job, diagonal));
   TRY(ChooseCheck(job, user, threads));
   TRY(KernelOpen(&job->arena, user, demand->tiling, threads, scale, &job->kernel));
   return KernelSurveyLeaves(&job->kernel, &job->arena, &job->local);
@@ -290,13 +318,14 @@ static PetscErrorCode Explain(MPI_Comm comm, const KernelJob *job, Status status
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode KernelCompress(void *function, const Demand *demand, double scale[], HMatrix **H, Verification *verification)
+PetscErrorCode KernelCompress(void *function, const Demand *demand, double scale[], double diagonal[], HMatrix **H,
+                              Verification *verification)
 {
-  KernelJob job = {.demand = demand, .verification = verification};
+  KernelJob job = {.demand = demand, .function = *(const KernelFunction *)function, .verification = verification};
 
   PetscFunctionBegin;
   PetscCall(PetscFPTrapPush(PETSC_FP_TRAP_OFF)); /* patches may be singular, and NaN gets a message of its own */
-  Status     status    = Survey(&job, function, scale);
+  Status     status    = Survey(&job, scale, diagonal);
   const bool symmetric = job.local.asymmetry <= fmax(ASYMMETRY_TOLERANCES * demand->tolerance, ASYMMETRY_NOISE);
 
   if (status == STATUS_OK && symmetric) status = BuildUntilRight(&job, H);

@@ -4,4 +4,5 @@
 #include "mat/shell.h"
 
 /* ShellKind.compress() for a KernelFunction. */
-PetscErrorCode KernelCompress(void *function, const Demand *demand, double scale[], HMatrix **H, Verification *verification);
+PetscErrorCode KernelCompress(void *function, const Demand *demand, double scale[], double diagonal[], HMatrix **H,
+                              Verification *verification);

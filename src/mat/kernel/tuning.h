@@ -9,6 +9,8 @@ enum { KERNEL_ETA = 10, KERNEL_LEAF_SIZE = 64 };
 #define VANISHING_EXPONENT 300.0
 /* In lengths: the cube of a distance, and the square of that, stay finite. */
 #define FARTHEST_POINT 1e40
+/* A nugget this many times the variance would cost two digits of the other entries in its row, so it stays outside the H-matrix. */
+#define HUGE_NUGGET 1e4
 
 /* The survey */
 enum {

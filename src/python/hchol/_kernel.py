@@ -21,8 +21,6 @@ _BLOCK_FUNCTION = ctypes.CFUNCTYPE(ctypes.c_int, Int, Int, Int, *3 * [ctypes.c_v
 _MEMORY: Any = ctypes.c_char * (sys.maxsize // 2)  # of any length: making a type for each takes longer than a block
 _INDEX, _REAL = np.dtype(PETSc.IntType), np.dtype(np.float64)
 _PETSC_ERR_USER = 83
-# Entries are compressed relative to the diagonal, so a nugget this many times the variance would cost their digits.
-_HUGE_NUGGET = 1e4
 # From this many entries on, the library alone looks for NaN: a second search would slow a cheap kernel by a sixth.
 _LARGE_BLOCK = 2 ** 15
 # Points in each call for a kernel's white noise: fewer would cost more in calls, and more in entries.
@@ -175,26 +173,18 @@ class KernelMatrix(Operator):
     def _compress(self, ranks: Ranks, tolerance: float | None) -> Any:
         """A new Mat."""
         rows, kernel, nuggets = ranks.share(len(self.points)), self._kernel, self._nuggets
-        if nuggets.max() / _HUGE_NUGGET > max(self._variance, nuggets.min()):
-            nuggets = np.minimum(nuggets, max(self._variance, nuggets.min()))  # the rest is added afterwards
         layout = ranks.comm, rows.stop - rows.start, *self.points.shape
         if callable(kernel):
             scaled = self.points / self._length
             function = _block_function(kernel, self._variance, scaled, scaled)
             mat = create_mat("MatCreateHCholFromKernel", *layout, scaled[rows], function, None)
             mat.setAttr("hchol_kernel", function)  # the Mat may outlive this object
-            call("HCholPythonSetNuggets", mat, nuggets)
+            call("HCholPythonSetNuggets", mat, self._variance, nuggets)
         else:
             mat = create_mat("MatCreateHCholRadial", *layout, self.points[rows], ctypes.c_int(KERNELS.index(kernel)),
                              self._variance, self._length, nuggets[rows])
         call("MatHCholSetVerifyType", mat, ctypes.c_int(self._verify == "full"))
         assemble(mat, tolerance, self._threads)
-        if nuggets is not self._nuggets:
-            attributes = mat.getDict()
-            mat = create_mat("MatDuplicate", mat, ctypes.c_int(PETSc.Mat.DuplicateOption.COPY_VALUES))
-            mat.getDict().update(attributes)  # unlike the original, it keeps the rest if it is assembled again
-            rest = ranks.vec((self._nuggets - nuggets)[rows])
-            call("MatDiagonalSet", mat, rest, ctypes.c_int(PETSc.InsertMode.ADD_VALUES))
         return mat
 
     def _tighten(self, factor: float) -> bool:
