@@ -30,13 +30,28 @@ static PetscErrorCode CheckShell(const Shell *shell)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* Entry by entry, as a norm of finite ones may overflow. */
+static PetscErrorCode CheckDiagonal(Vec diagonal)
+{
+  const PetscScalar *values;
+  PetscInt           rows;
+  bool               finite = true;
+
+  PetscFunctionBegin;
+  PetscCall(VecGetLocalSize(diagonal, &rows));
+  PetscCall(VecGetArrayRead(diagonal, &values));
+  for (PetscInt i = 0; i < rows; i++) finite = finite && isfinite(values[i]);
+  PetscCall(VecRestoreArrayRead(diagonal, &values));
+  PetscCall(StatusCheck(PetscObjectComm((PetscObject)diagonal), finite ? STATUS_OK : STATUS_NOT_FINITE, "reading its diagonal"));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode InputOpen(Input *input)
 {
-  HChol    *hchol = HCholOf(input->pc);
-  Mat       A     = PCPmat(input->pc);
-  PetscInt  rows;
-  PetscReal sum;
-  bool     *alone;
+  HChol   *hchol = HCholOf(input->pc);
+  Mat      A     = PCPmat(input->pc);
+  PetscInt rows;
+  bool    *alone;
 
   PetscFunctionBegin;
   PetscCall(CheckShape(A));
@@ -48,8 +63,7 @@ PetscErrorCode InputOpen(Input *input)
   if (input->assembled.A) A = input->assembled.A;
   PetscCall(MatCreateVecs(A, &input->diagonal, NULL));
   PetscCall(MatGetDiagonal(A, input->diagonal));
-  PetscCall(VecNorm(input->diagonal, NORM_1, &sum));
-  PetscCheck(isfinite(sum), PetscObjectComm((PetscObject)A), PETSC_ERR_FP, "The matrix holds NaN or infinity on its diagonal");
+  PetscCall(CheckDiagonal(input->diagonal));
   PetscCall(VecGetLocalSize(input->diagonal, &rows));
   input->operand.rows = (int)rows;
   input->points       = hchol->points;

@@ -172,6 +172,13 @@ def scaled_fits(rng):
             system = np.block([[C + np.diag(nuggets), B], [B.T, 0 * B.T @ B]])
             exact = np.c_[C, B] @ solve_scaled(system, np.r_[y, 0 * B[0]])
             close(hchol.interpolate(x, y, nugget=nuggets, **keywords)(x), exact, 1e-5)
+    masked = rng.random(300) < 0.1
+    try:  # past the limit, rounding decides between the right fit and an error
+        f = hchol.interpolate(x, np.where(masked, 1e20, x[:, 0] ** 2), nugget=np.where(masked, 1e300, 0.01))
+    except hchol.SolveError as error:
+        assert "nugget is over 1e+80" in str(error), error
+    else:
+        close(f(x), hchol.interpolate(x[~masked], x[~masked, 0] ** 2, nugget=0.01)(x), 1e-5)
 
 
 @test

@@ -63,7 +63,7 @@ static Status SplitNuggets(KernelJob *job, double diagonal[])
     const int row = tree->unknown[i];
 
     job->function.nuggets[row] = fmin(nuggets[row], kept);
-    diagonal[i]                = nuggets[row] - job->function.nuggets[row];
+    diagonal[i]                = fmin(nuggets[row], LARGEST_NUGGET) - job->function.nuggets[row];
   }
   return STATUS_OK;
 }

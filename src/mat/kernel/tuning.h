@@ -11,6 +11,8 @@ enum { KERNEL_ETA = 10, KERNEL_LEAF_SIZE = 64 };
 #define FARTHEST_POINT 1e40
 /* A nugget this many times the variance would cost two digits of the other entries in its row, so it stays outside the H-matrix. */
 #define HUGE_NUGGET 1e4
+/* DBL_MAX, a natural mask, to 13 digits: that leaves room for rounding errors. */
+#define LARGEST_NUGGET 1.797693134862e308
 
 /* The survey */
 enum {

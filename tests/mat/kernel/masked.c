@@ -2,6 +2,7 @@
 // RUN:
 // RUN 2:
 #include "problems.h"
+#include <float.h>
 #include <petscblaslapack.h>
 
 enum { N = 700, DIM = 2 };
@@ -71,7 +72,7 @@ static void CheckMask(Mask mask, const char options[])
 
 int main(int argc, char **argv)
 {
-  const Mask masks[] = {{-9999, 1e12}, {1e20, 1e30}, {9.97e36, 1e40}, {1e20, 1e23}, {0, 1e300}};
+  const Mask masks[] = {{-9999, 1e12}, {1e20, 1e30}, {9.97e36, 1e40}, {1e20, 1e23}, {0, 1e300}, {1e20, DBL_MAX}};
 
   CHECK_OK(PetscInitialize(&argc, &argv, NULL, NULL));
   for (size_t k = 0; k < PETSC_STATIC_ARRAY_LENGTH(masks); k++) CheckMask(masks[k], k % 2 ? "-ksp_type cg" : "-ksp_type gmres");
