@@ -130,10 +130,10 @@ $(TUTORIALS): $(BUILD)/%: $(BUILD)/obj/%.o $(LIBRARY)
 	@mkdir -p $(@D) && echo "  LD $@"
 	@$(LINK) $^ -Wl,-rpath,'$$ORIGIN/../lib' $(PETSC_LIBS) -lm -o $@
 
-# The tools' link shows that the library lacks no symbol. Reading all of PETSc's libraries again would be most of the time of these.
 $(BENCHES): LIBS += -Wl,--as-needed -lhmat
 $(PUBLIC): $(LIBRARY)
 $(filter-out $(PUBLIC),$(TESTS) $(BENCHES)): $(INTERNALS)
+# Linking the tools shows that the library lacks no symbol. To check that again would take most of the time of each link here.
 $(TESTS) $(BENCHES): $(BUILD)/%: $(BUILD)/obj/%.o
 	@mkdir -p $(@D)
 	@$(LINK) $^ -Wl,--allow-shlib-undefined -Wl,-rpath,'$(abspath $(BUILD))/lib' $(LIBS) -o $@

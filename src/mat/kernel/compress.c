@@ -51,7 +51,8 @@ static Status SplitNuggets(KernelJob *job, double diagonal[])
   const double      *nuggets = job->function.nuggets;
   double             least = INFINITY, largest = 0;
 
-  for (int i = 0; nuggets && i < tree->n; i++) {
+  if (!nuggets) return STATUS_OK;
+  for (int i = 0; i < tree->n; i++) {
     least   = fmin(least, nuggets[i]);
     largest = fmax(largest, nuggets[i]);
   }
