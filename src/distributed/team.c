@@ -1,5 +1,6 @@
 #include "distributed/team.h"
 #include "dense/blas.h"
+#include "dense/finite.h"
 #include "dense/machine.h"
 #include "distributed/agree.h"
 
@@ -156,7 +157,7 @@ PetscErrorCode CheckCoordinates(MPI_Comm comm, PetscInt n, PetscInt N, PetscInt 
 
   PetscFunctionBegin;
   PetscCheck(dim > 0, comm, PETSC_ERR_ARG_OUTOFRANGE, "The space dimension must be positive, not %" PetscInt_FMT, dim);
-  for (size_t i = 0; local && i < (size_t)n * (size_t)dim; i++) bad |= !isfinite(local[i]);
+  if (local) bad = !AllFinite((size_t)n * (size_t)dim, local);
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &bad, 1, MPIU_INT64, MPI_MAX, comm));
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &count, 1, MPIU_INT64, MPI_SUM, comm));
   PetscCheck(count == N, comm, PETSC_ERR_ARG_SIZ, "The local sizes add up to %" PetscInt64_FMT ", not to %" PetscInt_FMT, count, N);

@@ -1,4 +1,5 @@
 #include "pc/input.h"
+#include "dense/finite.h"
 #include "distributed/agree.h"
 #include "mat/product.h"
 #include "pc/saddle.h"
@@ -35,12 +36,12 @@ static PetscErrorCode CheckDiagonal(Vec diagonal)
 {
   const PetscScalar *values;
   PetscInt           rows;
-  bool               finite = true;
 
   PetscFunctionBegin;
   PetscCall(VecGetLocalSize(diagonal, &rows));
   PetscCall(VecGetArrayRead(diagonal, &values));
-  for (PetscInt i = 0; i < rows; i++) finite = finite && isfinite(values[i]);
+  const bool finite = AllFinite((size_t)rows, values);
+
   PetscCall(VecRestoreArrayRead(diagonal, &values));
   PetscCall(StatusCheck(PetscObjectComm((PetscObject)diagonal), finite ? STATUS_OK : STATUS_NOT_FINITE, "reading its diagonal"));
   PetscFunctionReturn(PETSC_SUCCESS);

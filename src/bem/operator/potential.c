@@ -4,13 +4,13 @@
 #include "bem/operator/hypersingular.h"
 #include "bem/operator/layers.h"
 #include "bem/tuning.h"
+#include "dense/finite.h"
 
 static PetscErrorCode CheckPoints(MPI_Comm comm, int dim, PetscInt count, const PetscReal points[])
 {
-  int valid = count == 0 || (count > 0 && points);
+  int valid = count == 0 || (count > 0 && points && AllFinite((size_t)count * (size_t)dim, points));
 
   PetscFunctionBegin;
-  for (size_t i = 0; valid && i < (size_t)count * (size_t)dim; i++) valid = isfinite(points[i]) != 0;
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &valid, 1, MPI_INT, MPI_MIN, comm));
   PetscCheck(valid, comm, PETSC_ERR_ARG_WRONG, "The points are NULL, their count is negative, or a coordinate is NaN or infinite");
   PetscFunctionReturn(PETSC_SUCCESS);

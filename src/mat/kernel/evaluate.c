@@ -1,4 +1,5 @@
 /* A kernel matrix's rows for new points, times weights. */
+#include "dense/finite.h"
 #include "dense/threads.h"
 #include "distributed/agree.h"
 #include "distributed/team.h"
@@ -18,13 +19,6 @@ static PetscErrorCode Require(MPI_Comm comm, int holds, PetscErrorCode code, con
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &holds, 1, MPI_INT, MPI_LAND, comm));
   PetscCheck(holds, comm, code, "%s", message);
   PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-static bool AllWithin(size_t count, const double values[], double bound)
-{
-  for (size_t i = 0; i < count; i++)
-    if (!islessequal(fabs(values[i]), bound)) return false;
-  return true;
 }
 
 /* The weights of all ranks, row-major in a new array. */
@@ -74,7 +68,7 @@ static PetscErrorCode Evaluate(Mat A, const KernelFunction *kernel, double point
   PetscBool          threadsafe;
 
   PetscFunctionBegin;
-  PetscCall(Require(comm, AllWithin((size_t)X.m * (size_t)X.n, X.data, DBL_MAX), PETSC_ERR_FP, "The weights hold NaN or infinity"));
+  PetscCall(Require(comm, AllFinite((size_t)X.m * (size_t)X.n, X.data), PETSC_ERR_FP, "The weights hold NaN or infinity"));
   KernelMapPoints(kernel, (size_t)Y.m, points);
   PetscCall(Require(comm, AllWithin((size_t)Y.m * (size_t)kernel->dim, points, kernel->function ? DBL_MAX : FARTHEST_POINT), PETSC_ERR_FP,
                     "The new points hold NaN or infinity, or are too far away to compute with"));

@@ -16,7 +16,7 @@ _SPLINE_POWERS = {"thin_plate": 2, "cubic": 3}
 # A matrix that is singular but for rounding is solved with this share of its norm as a nugget: some 100 roundings.
 JITTER = 2e-14
 # In variances. The root of a larger nugget is outside the range of the single precision in which a factor is applied.
-LARGEST_NUGGET = 1e80
+LARGEST_FITTED_NUGGET = 1e80
 
 
 class _Polynomials:
@@ -185,7 +185,7 @@ def interpolate(points: ArrayLike, values: ArrayLike, kernel: str | KernelFuncti
         if np.any(counts > 1):
             raise SolveError(f"The point {distinct[np.argmax(counts)]} is repeated, which makes the matrix singular. "
                              "Keep one of each, or give a nugget") from error
-        if noise.max() / LARGEST_NUGGET > variance:
-            raise SolveError(f"A nugget is over {LARGEST_NUGGET:g} times the variance, which is too large to fit with. "
-                             "Mask a point by a smaller one") from error
+        if noise.max() / LARGEST_FITTED_NUGGET > variance:
+            raise SolveError(f"A nugget is over {LARGEST_FITTED_NUGGET:g} times the variance, which is too large to "
+                             "fit with. Mask a point by a smaller one") from error
         raise
